@@ -1,0 +1,228 @@
+package dev.postern;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Who a caller is, and what bounds the credential puts on them.
+ *
+ * <pre>{@code
+ * AuthContext context = AuthContext.of("alice").roles(List.of("clerk")).expiresAt(expiry).build();
+ * }</pre>
+ */
+public final class AuthContext {
+    private final String principal;
+    private final boolean anonymous;
+    private final String provider;
+    private final Set<String> roles;
+    private final Set<String> scopes;
+    private final Map<String, Object> attributes;
+    private final @Nullable Instant expiresAt;
+    private final List<Restriction> restrictions;
+    private final List<Origin> origins;
+
+    private AuthContext(Builder builder) {
+        principal = builder.principal;
+        anonymous = builder.anonymous;
+        provider = builder.provider;
+        roles = builder.roles;
+        scopes = builder.scopes;
+        attributes = builder.attributes;
+        expiresAt = builder.expiresAt;
+        restrictions = builder.restrictions;
+        origins = builder.origins;
+    }
+
+    /**
+     * Starts the context of a verified caller.
+     *
+     * @throws IllegalArgumentException if the principal is blank
+     */
+    public static Builder of(String principal) {
+        return new Builder(principal, false);
+    }
+
+    /** Starts the context of a caller who proved nothing. Its principal is {@code anonymous}. */
+    public static Builder anonymous() {
+        return new Builder("anonymous", true);
+    }
+
+    /** The caller's name. */
+    public String principal() {
+        return principal;
+    }
+
+    /** Whether the caller proved nothing. Ask this, not the name: a real user may be called {@code anonymous}. */
+    public boolean isAnonymous() {
+        return anonymous;
+    }
+
+    /** The configured name of the provider that verified the caller; several are joined by {@code +}. */
+    public String provider() {
+        return provider;
+    }
+
+    /** The roles as granted, sorted. */
+    public Set<String> roles() {
+        return roles;
+    }
+
+    /** The OAuth scopes, sorted. */
+    public Set<String> scopes() {
+        return scopes;
+    }
+
+    /** Further verified facts. Values are text, numbers, booleans, and immutable lists and maps of those. */
+    public Map<String, Object> attributes() {
+        return attributes;
+    }
+
+    /** The instant from which the registry refuses this context. It includes any allowance for clock skew. */
+    public Optional<Instant> expiresAt() {
+        return Optional.ofNullable(expiresAt);
+    }
+
+    /** The bounds that every request made in this context must keep. */
+    public List<Restriction> restrictions() {
+        return restrictions;
+    }
+
+    /** The stored records without which this context is revoked. */
+    public List<Origin> origins() {
+        return origins;
+    }
+
+    /** A builder that starts from this context. Restrictions and origins carry over and cannot be taken away. */
+    public Builder toBuilder() {
+        Builder builder = new Builder(principal, anonymous);
+        builder.provider = provider;
+        builder.roles = roles;
+        builder.scopes = scopes;
+        builder.attributes = attributes;
+        builder.expiresAt = expiresAt;
+        builder.restrictions = restrictions;
+        builder.origins = origins;
+        return builder;
+    }
+
+    private List<Object> parts() {
+        return List.of(principal, anonymous, provider, roles, scopes, attributes, expiresAt(), restrictions, origins);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof AuthContext that && parts().equals(that.parts());
+    }
+
+    @Override
+    public int hashCode() {
+        return parts().hashCode();
+    }
+
+    /** Leaves out the attributes, which may be personal. */
+    @Override
+    public String toString() {
+        return Line.of(
+                "AuthContext[" + principal + " by " + provider + ", roles " + roles + ", scopes " + scopes + "]");
+    }
+
+    /** Collects the parts of a context. Not safe across threads. */
+    public static final class Builder {
+        private final boolean anonymous;
+        private String principal;
+        private String provider = "host";
+        private Set<String> roles = Set.of();
+        private Set<String> scopes = Set.of();
+        private Map<String, Object> attributes = Map.of();
+        private @Nullable Instant expiresAt;
+        private List<Restriction> restrictions = List.of();
+        private List<Origin> origins = List.of();
+
+        private Builder(String principal, boolean anonymous) {
+            this.principal = named(principal);
+            this.anonymous = anonymous;
+        }
+
+        /** Replaces the caller's name, which may not be blank. */
+        public Builder principal(String principal) {
+            this.principal = named(principal);
+            return this;
+        }
+
+        /** Says who verified the caller; {@code host} unless set. A provider need not: the registry does it. */
+        public Builder provider(String provider) {
+            this.provider = requireNonNull(provider, "provider");
+            return this;
+        }
+
+        /** Replaces the roles. */
+        public Builder roles(Collection<String> roles) {
+            this.roles = Names.sorted(roles);
+            return this;
+        }
+
+        /** Replaces the scopes. */
+        public Builder scopes(Collection<String> scopes) {
+            this.scopes = Names.sorted(scopes);
+            return this;
+        }
+
+        /**
+         * Sets one attribute to a deep copy of the value.
+         *
+         * @throws IllegalArgumentException if JSON could not hold the value, or it contains null
+         */
+        public Builder attribute(String name, Object value) {
+            Map<String, Object> more = new TreeMap<>(attributes);
+            more.put(name, Attributes.copyOf(value));
+            attributes = Collections.unmodifiableMap(more);
+            return this;
+        }
+
+        /** Sets the instant from which the context is refused. */
+        public Builder expiresAt(Instant expiresAt) {
+            this.expiresAt = requireNonNull(expiresAt, "expiresAt");
+            return this;
+        }
+
+        /** Adds a bound. */
+        public Builder restriction(Restriction restriction) {
+            restrictions = with(restrictions, restriction);
+            return this;
+        }
+
+        /** Adds a stored record that the context rests on. */
+        public Builder origin(Origin origin) {
+            origins = with(origins, origin);
+            return this;
+        }
+
+        /** The context. */
+        public AuthContext build() {
+            return new AuthContext(this);
+        }
+
+        private static String named(String principal) {
+            if (principal.isBlank()) {
+                throw new IllegalArgumentException("A principal may not be blank");
+            }
+            return principal;
+        }
+
+        private static <T> List<T> with(List<T> list, T item) {
+            return list.contains(requireNonNull(item))
+                    ? list
+                    : Stream.concat(list.stream(), Stream.of(item)).toList();
+        }
+    }
+}

@@ -1,0 +1,105 @@
+package dev.postern;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/** What a caller presents. Nothing in a credential has been verified. */
+public sealed interface Credential {
+    /** The kind by which providers are selected; never {@link CredentialKind#NONE}. */
+    CredentialKind kind();
+
+    /** A JSON Web Token in compact form. */
+    record Jwt(Secret token) implements Credential {
+        /** Requires a token. */
+        public Jwt {
+            requireNonNull(token, "token");
+        }
+
+        @Override
+        public CredentialKind kind() {
+            return CredentialKind.JWT;
+        }
+    }
+
+    /**
+     * A value whose meaning only its provider knows: an API key, a session token, a password.
+     *
+     * @param otp a one-time code sent along with the value
+     */
+    record Opaque(Scheme scheme, Secret value, Optional<Secret> otp) implements Credential {
+        /** How the value was presented. */
+        public enum Scheme {
+            /** The value is a token. */
+            BEARER,
+            /** The value is {@code user:password}. */
+            BASIC
+        }
+
+        /** Requires every part. */
+        public Opaque {
+            requireNonNull(scheme, "scheme");
+            requireNonNull(value, "value");
+            requireNonNull(otp, "otp");
+        }
+
+        /** A token with no one-time code. */
+        public static Opaque bearer(Secret token) {
+            return new Opaque(Scheme.BEARER, token, Optional.empty());
+        }
+
+        @Override
+        public CredentialKind kind() {
+            return CredentialKind.OPAQUE;
+        }
+    }
+
+    /**
+     * Detached signatures over the request's body.
+     *
+     * @param payloadHash what the signers say is the SHA-256 hash of the body
+     * @param envelope present if the signatures also cover the action, a nonce and an expiry
+     */
+    record Signatures(Bytes payloadHash, List<Signature> signatures, Optional<Envelope> envelope)
+            implements Credential {
+        /** One signer's signature, with the name of its algorithm and perhaps of its key. */
+        public record Signature(String algorithm, Bytes value, Optional<String> keyId) {}
+
+        /** What makes a signed request good only once, and only for a while. */
+        public record Envelope(String nonce, Instant expiresAt) {}
+
+        /** Copies the list. */
+        public Signatures {
+            requireNonNull(payloadHash, "payloadHash");
+            signatures = List.copyOf(signatures);
+            requireNonNull(envelope, "envelope");
+        }
+
+        @Override
+        public CredentialKind kind() {
+            return CredentialKind.SIGNATURES;
+        }
+    }
+
+    /**
+     * The certificates of a TLS peer. Certificates are public: make this credential only from a handshake in which the
+     * peer proved that it holds the leaf's private key.
+     *
+     * @param chain DER certificates, the leaf first
+     * @param peerDn the leaf's subject as the transport saw it
+     */
+    record Mtls(List<Bytes> chain, Optional<String> peerDn) implements Credential {
+        /** Copies the list. */
+        public Mtls {
+            chain = List.copyOf(chain);
+            requireNonNull(peerDn, "peerDn");
+        }
+
+        @Override
+        public CredentialKind kind() {
+            return CredentialKind.MTLS;
+        }
+    }
+}

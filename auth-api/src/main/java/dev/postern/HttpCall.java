@@ -1,0 +1,51 @@
+package dev.postern;
+
+import static java.util.Objects.requireNonNull;
+
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** The HTTP side of a request, for providers whose scheme reads a header, a cookie or the URL. */
+public final class HttpCall {
+    private final String method;
+    private final URI url;
+    private final Map<String, List<String>> headers = new HashMap<>();
+
+    private HttpCall(String method, URI url, Map<String, ? extends List<String>> headers) {
+        this.method = requireNonNull(method, "method");
+        this.url = requireNonNull(url, "url");
+        headers.forEach((name, values) -> this.headers
+                .computeIfAbsent(name.toLowerCase(Locale.ROOT), unused -> new ArrayList<>())
+                .addAll(values));
+    }
+
+    /** Copies the headers. This takes no credential from them: add those to the {@link AuthRequest.Builder}. */
+    public static HttpCall of(String method, URI url, Map<String, ? extends List<String>> headers) {
+        return new HttpCall(method, url, headers);
+    }
+
+    /** The method, as sent. */
+    public String method() {
+        return method;
+    }
+
+    /** The URL that the caller asked for. */
+    public URI url() {
+        return url;
+    }
+
+    /** Every value of a header, in the order sent. The name's case does not matter. */
+    public List<String> headers(String name) {
+        return List.copyOf(headers.getOrDefault(name.toLowerCase(Locale.ROOT), List.of()));
+    }
+
+    /** Leaves out the headers and the query, which may hold secrets. */
+    @Override
+    public String toString() {
+        return Line.of(method + " " + url.getRawPath());
+    }
+}

@@ -1,0 +1,49 @@
+package dev.postern;
+
+import java.util.Set;
+
+/**
+ * A bound on what a credential may be used for, whatever its holder's roles allow. It grants nothing. A context may
+ * have several, and the registry holds a request against each.
+ */
+public sealed interface Restriction {
+    /** Whether the request lies within the bound. */
+    boolean permits(AuthRequest request);
+
+    /** Only these actions. A final {@code *} matches the rest of an action's name. */
+    record Actions(Set<String> patterns) implements Restriction {
+        /** Copies the set. An empty one permits nothing. */
+        public Actions {
+            patterns = Names.sorted(patterns);
+        }
+
+        @Override
+        public boolean permits(AuthRequest request) {
+            String action = request.action();
+            for (String pattern : patterns) {
+                if (pattern.endsWith("*")
+                        ? action.regionMatches(0, pattern, 0, pattern.length() - 1)
+                        : action.equals(pattern)) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    /** Only the resources with these ids. A request that names none lies outside. */
+    record Resources(Set<String> ids) implements Restriction {
+        /** Copies the set. An empty one permits nothing. */
+        public Resources {
+            ids = Names.sorted(ids);
+        }
+
+        @Override
+        public boolean permits(AuthRequest request) {
+            return request.resource()
+                    .flatMap(Resource::id)
+                    .filter(ids::contains)
+                    .isPresent();
+        }
+    }
+}

@@ -1,0 +1,69 @@
+package dev.postern;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.MessageDigest;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** A token, password or key. It never prints, and it compares in constant time. */
+public final class Secret {
+    private final byte[] bytes;
+
+    private Secret(byte[] bytes) {
+        this.bytes = bytes;
+    }
+
+    /** The text's UTF-8 form. */
+    public static Secret of(String text) {
+        return new Secret(text.getBytes(UTF_8));
+    }
+
+    /** Copies the array. */
+    public static Secret of(byte[] bytes) {
+        return new Secret(bytes.clone());
+    }
+
+    /** The secret as UTF-8 text. Keep the result out of logs and messages. */
+    public String reveal() {
+        return new String(bytes, UTF_8);
+    }
+
+    /** A copy of the secret's bytes. */
+    public byte[] revealBytes() {
+        return bytes.clone();
+    }
+
+    /** The number of bytes. */
+    public int length() {
+        return bytes.length;
+    }
+
+    /** Whether the secret begins with a public marker, such as {@code pk_}. The time taken depends on that marker. */
+    public boolean startsWith(String prefix) {
+        byte[] marker = prefix.getBytes(UTF_8);
+        return marker.length <= bytes.length && Arrays.equals(bytes, 0, marker.length, marker, 0, marker.length);
+    }
+
+    /** The hash under which a random token can be stored or cached. It does not protect a password. */
+    public Bytes sha256() {
+        return Bytes.sha256(bytes);
+    }
+
+    /** Compares in a time that depends only on the length of this secret. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Secret that && MessageDigest.isEqual(bytes, that.bytes);
+    }
+
+    /** The same for every secret, since any other number would say something about it. Key maps by {@link #sha256}. */
+    @Override
+    public int hashCode() {
+        return 0;
+    }
+
+    @Override
+    public String toString() {
+        return "Secret[hidden]";
+    }
+}

@@ -1,0 +1,65 @@
+package dev.postern.spi;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.CredentialKind;
+import dev.postern.Outcome;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Verifies one way of proving who is calling.
+ *
+ * <p>An implementation is called from many threads at once. It answers bad input with a value, not an exception: a
+ * provider that throws or returns null denies the request as {@link Outcome#INTERNAL}. It keeps secrets out of its
+ * messages and its {@code toString}. {@code ProviderContract} in the test kit checks all this.
+ */
+public interface AuthProvider extends AutoCloseable {
+    /**
+     * The kinds of credential for which the registry asks this provider; read once, and never empty. A scheme that reads
+     * a header or a cookie of its own accepts every kind, {@link CredentialKind#NONE} included, and abstains where its
+     * header is absent.
+     */
+    Set<CredentialKind> accepts();
+
+    /**
+     * Says who the caller is. Abstain only if the credential is absent or belongs to someone else, such as another
+     * issuer. One that is this provider's own and is wrong must fail, or it would count as no credential.
+     */
+    Authentication authenticate(AuthRequest request);
+
+    /**
+     * Says whether a caller whom this provider has just verified may make the request.
+     *
+     * @param context what {@link #authenticate} gave, after {@code principal_prefix} and {@code allowed_roles}
+     */
+    default Verdict authorize(AuthContext context, AuthRequest request) {
+        return Verdict.noOpinion();
+    }
+
+    /**
+     * The beginnings of this provider's opaque bearer tokens, such as {@code pk_}; read once. A token that begins with
+     * one is withheld from every provider that does not claim it, so that none can send it elsewhere.
+     */
+    default Set<String> tokenPrefixes() {
+        return Set.of();
+    }
+
+    /**
+     * Why the provider cannot answer now, or empty if it can. This must not block. The registry watches the provider's
+     * {@link Source}s itself.
+     */
+    default Optional<String> whyNotReady() {
+        return Optional.empty();
+    }
+
+    /** Counters for monitoring, under fixed names that no caller chooses. */
+    default Map<String, Long> statistics() {
+        return Map.of();
+    }
+
+    /** Releases what the provider holds. The registry closes the providers that it made through a factory. */
+    @Override
+    default void close() {}
+}

@@ -1,0 +1,99 @@
+package dev.postern.spi;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.Secret;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What a {@link Location} holds. It may be secret, so it never prints and compares in constant time. */
+public final class Content {
+    private static final String BYTE_ORDER_MARK = "\uFEFF";
+
+    private final Secret bytes;
+
+    private Content(Secret bytes) {
+        this.bytes = bytes;
+    }
+
+    /** Copies the array. */
+    public static Content of(byte[] bytes) {
+        return new Content(Secret.of(bytes));
+    }
+
+    /** The text's UTF-8 form. */
+    public static Content of(String text) {
+        return new Content(Secret.of(text));
+    }
+
+    /** Whether there are no bytes. */
+    public boolean isEmpty() {
+        return bytes.length() == 0;
+    }
+
+    /** A copy of the bytes, untouched. */
+    public byte[] bytes() {
+        return bytes.revealBytes();
+    }
+
+    /**
+     * The content as text, without a byte-order mark. It is UTF-8, unless that mark says UTF-16.
+     *
+     * @throws IOException if the bytes are in some other encoding
+     */
+    public String text() throws IOException {
+        return decoded()
+                .orElseThrow(
+                        () -> new IOException("it is not UTF-8, nor UTF-16 with a byte-order mark; save it as UTF-8"));
+    }
+
+    /** The content as a secret. Text loses its byte-order mark and one trailing line end; other bytes stay as they are. */
+    public Secret secret() {
+        // Random bytes may happen to begin like UTF-16, so only plain ASCII is believed to be that.
+        return decoded()
+                .filter(text -> encoding(bytes()).equals(UTF_8) || text.chars().allMatch(c -> c < 0x80))
+                .map(text -> Secret.of(text.replaceFirst("\r?\n\\z", "")))
+                .orElse(bytes);
+    }
+
+    private Optional<String> decoded() {
+        byte[] raw = bytes();
+        try {
+            String text =
+                    encoding(raw).newDecoder().decode(ByteBuffer.wrap(raw)).toString();
+            return Optional.of(text.startsWith(BYTE_ORDER_MARK) ? text.substring(1) : text);
+        } catch (CharacterCodingException e) {
+            return Optional.empty();
+        }
+    }
+
+    private static Charset encoding(byte[] raw) {
+        int mark = raw.length < 2 ? 0 : (raw[0] & 0xff) << 8 | (raw[1] & 0xff);
+        return switch (mark) {
+            case 0xFEFF -> UTF_16BE;
+            case 0xFFFE -> UTF_16LE;
+            default -> UTF_8;
+        };
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Content that && bytes.equals(that.bytes);
+    }
+
+    @Override
+    public int hashCode() {
+        return bytes.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "Content[hidden]";
+    }
+}

@@ -1,0 +1,28 @@
+package dev.postern.spi;
+
+import java.io.IOException;
+import java.net.URI;
+
+/** Somewhere that content can be read from. Its {@code toString} names it for the operator, and holds no secret. */
+public interface Location {
+    /**
+     * Reads the whole content now, within bounds of time and size.
+     *
+     * @throws IOException with a message that says why, and holds no secret
+     */
+    Content read() throws IOException;
+
+    /** Whether reading crosses a network. A remote location is read less often, and its absence never stops start-up. */
+    default boolean isRemote() {
+        return false;
+    }
+
+    /**
+     * The location of a URL that this location's content names. Credentials go along only to the same host and port.
+     *
+     * @throws IOException if the link would lead from {@code https} to anything else, or this location has no links
+     */
+    default Location follow(URI link) throws IOException {
+        throw new IOException(this + " cannot link to other documents");
+    }
+}

@@ -1,0 +1,21 @@
+package dev.postern.store;
+
+import dev.postern.Reason;
+
+/**
+ * A store is full or out of reach. A provider may let this pass: the registry answers
+ * {@link Reason#STORE_UNAVAILABLE}.
+ */
+public final class StoreException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    /** The message must hold no secret. */
+    public StoreException(String message) {
+        super(message);
+    }
+
+    /** The message must hold no secret. The registry neither logs nor reports the cause. */
+    public StoreException(String message, Throwable cause) {
+        super(message, cause);
+    }
+}

@@ -1,0 +1,375 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.ConfigException;
+import dev.postern.Decision;
+import dev.postern.Environment;
+import dev.postern.Reason;
+import dev.postern.audit.AuditEvent;
+import dev.postern.audit.AuditSink;
+import dev.postern.registry.internal.assembly.Blueprint;
+import dev.postern.registry.internal.assembly.Host;
+import dev.postern.registry.internal.assembly.Installed;
+import dev.postern.registry.internal.assembly.Live;
+import dev.postern.registry.internal.assembly.Plugins;
+import dev.postern.registry.internal.compose.Limits;
+import dev.postern.registry.internal.compose.Member;
+import dev.postern.registry.internal.compose.Result;
+import dev.postern.registry.internal.compose.Trace;
+import dev.postern.registry.internal.config.Tree;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.AuthProviderFactory;
+import dev.postern.spi.SecretSource;
+import dev.postern.store.Store;
+import java.net.InetAddress;
+import java.net.http.HttpClient;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.ServiceLoader;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says whether a request may proceed, and as whom. Make one for the life of the service and share it between threads.
+ *
+ * <pre>{@code
+ * try (AuthRegistry auth = AuthRegistry.fromFile(Path.of("auth.yaml"))) {
+ *     Decision decision = auth.check(AuthRequest.to("orders:read").bearer(token).build());
+ *     if (decision instanceof Decision.Allowed allowed) {
+ *         serve(allowed.context().principal());
+ *     }
+ * }
+ * }</pre>
+ *
+ * <p>The methods that decide do not throw, whatever a provider does, and each call makes exactly one audit event.
+ */
+public final class AuthRegistry implements AutoCloseable {
+    private static final Result CLOSED = new Result.Refused(AuthError.of(Reason.CLOSED, "The registry is closed"));
+
+    private final Live live;
+
+    private AuthRegistry(Live live) {
+        this.live = live;
+    }
+
+    /**
+     * Starts from a YAML, TOML or JSON file, and follows later edits to it.
+     *
+     * @throws ConfigException if the configuration cannot be used
+     */
+    public static AuthRegistry fromFile(Path file) {
+        return builder().file(file).build();
+    }
+
+    /**
+     * Starts from a map in the shape of a file, with {@code auth} as its one key.
+     *
+     * @throws ConfigException if the configuration cannot be used
+     */
+    public static AuthRegistry fromMap(Map<String, ?> configuration) {
+        return builder().map(configuration).build();
+    }
+
+    /** Starts a registry that is configured in code, or that needs the host's clock, store or audit sink. */
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** Decides a request: {@link #authenticate} and then {@link #authorize}, as one decision. */
+    public Decision check(AuthRequest request) {
+        return check(request, Trace.OFF);
+    }
+
+    /** A real {@link #check}, audited and with its nonces spent, whose {@link Decision#trace} says how it came about. */
+    public Decision explain(AuthRequest request) {
+        return check(request, Trace.start());
+    }
+
+    private Decision check(AuthRequest request, Trace trace) {
+        return decided(
+                "check", request, live.isClosed() ? CLOSED : live.pipeline().check(request, trace), trace);
+    }
+
+    /**
+     * The first half of {@link #check}: the providers and their verdicts. It is for a host that must know the caller
+     * before it loads the resource. The request may not proceed until {@link #authorize} allows it too.
+     */
+    public Decision authenticate(AuthRequest request) {
+        Result result = live.isClosed() ? CLOSED : live.pipeline().authenticate(request, Trace.OFF);
+        return decided("authenticate", request, result, Trace.OFF);
+    }
+
+    /**
+     * The second half of {@link #check}: whether the context still holds, and its restrictions permit the request.
+     *
+     * @param context from {@link #authenticate}, or made by a host that has verified the caller itself. It is believed.
+     */
+    public Decision authorize(AuthContext context, AuthRequest request) {
+        return decided(
+                "authorize",
+                request,
+                live.isClosed() ? CLOSED : live.pipeline().authorize(context, request),
+                Trace.OFF);
+    }
+
+    private Decision decided(String type, AuthRequest request, Result result, Trace trace) {
+        trace.ended(result);
+        AuditEvent.Builder event = AuditEvent.of(type, live.now()).request(request);
+        if (result instanceof Result.Admitted admitted) {
+            live.audit(event.actor(admitted.context()).build());
+            return new Decision.Allowed(admitted.context(), trace.steps());
+        }
+        Result.Refused refused = (Result.Refused) result;
+        refused.caller().ifPresent(event::actor);
+        live.audit(event.error(refused.error()).build());
+        return new Decision.Denied(refused.error(), trace.steps());
+    }
+
+    /** The decision on something that a transport could not read as a request. */
+    Decision unreadable(AuthError error, Optional<String> id, Optional<InetAddress> source) {
+        AuditEvent.Builder event = AuditEvent.of("check", live.now()).error(error);
+        id.ifPresent(event::requestId);
+        source.ifPresent(event::source);
+        live.audit(event.build());
+        return new Decision.Denied(error, List.of());
+    }
+
+    Limits limits() {
+        return live.pipeline().limits();
+    }
+
+    /**
+     * The one provider that offers this API. A reload may replace it, so ask each time.
+     *
+     * @throws NoSuchElementException if no provider offers it, or several do
+     */
+    public <T> T provider(Class<T> api) {
+        return only(api, live.installed().stream(), "");
+    }
+
+    /**
+     * The provider of this name, as the API that it offers. A reload may replace it, so ask each time.
+     *
+     * @throws NoSuchElementException if there is no such provider, or it does not offer the API
+     */
+    public <T> T provider(String name, Class<T> api) {
+        return only(
+                api, live.installed().stream().filter(one -> one.member().name().equals(name)), " named " + name);
+    }
+
+    private static <T> T only(Class<T> api, Stream<Installed> candidates, String which) {
+        List<Member> offering = candidates
+                .map(Installed::member)
+                .filter(member -> api.isInstance(member.provider()))
+                .toList();
+        if (offering.size() != 1) {
+            throw new NoSuchElementException(
+                    offering.isEmpty()
+                            ? "No provider" + which + " offers " + api.getName()
+                            : "Several providers offer " + api.getName() + "; name one of "
+                                    + offering.stream().map(Member::name).toList());
+        }
+        return api.cast(offering.get(0).provider());
+    }
+
+    /** What a health check needs to know. This does not block. */
+    public Status status() {
+        return new Status(live);
+    }
+
+    /**
+     * Waits until every remote source has been tried once, for at most this long. Requests need not wait for this: an
+     * early one waits for its own provider's keys.
+     *
+     * @return whether every provider is ready
+     */
+    public boolean awaitReady(Duration timeout) {
+        live.awaitFirstReads(timeout);
+        return status().isReady();
+    }
+
+    /**
+     * Reads the configuration file and every source now, rather than when their turn comes, and waits a bounded time.
+     *
+     * @throws ConfigException if the file cannot be used; the last good configuration stays in force
+     */
+    public void reload() {
+        live.reload();
+    }
+
+    /** Stops the registry's threads and closes the providers that it made. Later requests are {@link Reason#CLOSED}. */
+    @Override
+    public void close() {
+        live.close();
+    }
+
+    /** Collects a configuration, and what the host lends to the registry. Not safe across threads. */
+    public static final class Builder {
+        private final Map<String, Object> settings = new LinkedHashMap<>();
+        private final List<Map<String, Object>> providers = new ArrayList<>();
+        private final Map<String, AuthProvider> instances = new HashMap<>();
+        private final List<AuthProviderFactory> factories = new ArrayList<>();
+        private final List<SecretSource> secretSources = new ArrayList<>();
+        private @Nullable Path file;
+        private @Nullable Map<String, Object> map;
+        private InstantSource clock = InstantSource.system();
+        private Map<String, String> variables = System.getenv();
+        private @Nullable Store store;
+        private @Nullable AuditSink auditSink;
+        private @Nullable HttpClient httpClient;
+
+        private Builder() {}
+
+        /** Takes the configuration from a YAML, TOML or JSON file, whose later edits take effect too. */
+        public Builder file(Path file) {
+            this.file = requireNonNull(file, "file");
+            return this;
+        }
+
+        /** Takes the configuration from a map in the shape of a file. Relative paths start at the working folder. */
+        public Builder map(Map<String, ?> configuration) {
+            map = Tree.of(configuration);
+            return this;
+        }
+
+        /**
+         * Sets a key of the {@code auth} block, in place of what a file or a map says there.
+         *
+         * @param value as for {@link ProviderConfig#with}
+         */
+        public Builder set(String key, Object value) {
+            settings.putAll(Tree.of(Map.of(key, value)));
+            return this;
+        }
+
+        /** Sets {@code environment}, which {@code POSTERN_ENV} overrides. */
+        public Builder environment(Environment environment) {
+            return set("environment", environment);
+        }
+
+        /** Sets {@code mode} and the keys that go with it. */
+        public Builder composition(Composition composition) {
+            composition.settings().forEach(this::set);
+            return this;
+        }
+
+        /** Adds a provider, after those of the file or the map. */
+        public Builder provider(ProviderConfig provider) {
+            providers.add(provider.settings());
+            provider.instance()
+                    .ifPresent(instance ->
+                            instances.put(String.valueOf(provider.settings().get("name")), instance));
+            return this;
+        }
+
+        /** Adds a provider that the host has made and will close. See {@link ProviderConfig#of}. */
+        public Builder provider(String name, AuthProvider provider) {
+            return provider(ProviderConfig.of(name, provider));
+        }
+
+        /** Makes a type of provider available, in place of any that {@link ServiceLoader} finds under its name. */
+        public Builder factory(AuthProviderFactory factory) {
+            factories.add(requireNonNull(factory, "factory"));
+            return this;
+        }
+
+        /** Makes a scheme of locations available, in place of any that {@link ServiceLoader} finds under its name. */
+        public Builder secretSource(SecretSource source) {
+            secretSources.add(requireNonNull(source, "source"));
+            return this;
+        }
+
+        /** Sets the clock by which credentials expire and sources go stale. */
+        public Builder clock(InstantSource clock) {
+            this.clock = requireNonNull(clock, "clock");
+            return this;
+        }
+
+        /** Sets the store, in place of a {@link MemoryStore}. The host closes it. */
+        public Builder store(Store store) {
+            this.store = requireNonNull(store, "store");
+            return this;
+        }
+
+        /** Sends audit events here, in place of the SLF4J logger {@code dev.postern.audit}. The host closes it. */
+        public Builder auditSink(AuditSink sink) {
+            auditSink = requireNonNull(sink, "sink");
+            return this;
+        }
+
+        /**
+         * Sets the client for remote sources, for example one with a proxy.
+         *
+         * @throws IllegalArgumentException if it follows redirects itself: the registry must vet each one
+         */
+        public Builder httpClient(HttpClient client) {
+            if (client.followRedirects() != HttpClient.Redirect.NEVER) {
+                throw new IllegalArgumentException(
+                        "The registry vets each redirect, so build the client with Redirect.NEVER");
+            }
+            httpClient = client;
+            return this;
+        }
+
+        /** Reads {@code POSTERN_ENV} and {@code env:} locations from this map, not from the process. */
+        public Builder variables(Map<String, String> variables) {
+            this.variables = Map.copyOf(variables);
+            return this;
+        }
+
+        /**
+         * Makes the registry. Local files are read now, and remote sources in the background.
+         *
+         * @throws ConfigException if the configuration cannot be used
+         */
+        public AuthRegistry build() {
+            Live live = assemble();
+            live.start();
+            return new AuthRegistry(live);
+        }
+
+        /**
+         * Checks the configuration and its local files as {@link #build} would, and contacts no server.
+         *
+         * @return what would be active; a provider with a remote source shows as not ready
+         * @throws ConfigException if the configuration cannot be used
+         */
+        public Status validate() {
+            try (Live live = assemble()) {
+                return new Status(live);
+            }
+        }
+
+        private Live assemble() {
+            if (file != null && map != null) {
+                throw new ConfigException(
+                        "A registry takes a file or a map, not both; use set to override a file's keys");
+            }
+            return new Live(
+                    new Blueprint(
+                            Optional.ofNullable(file),
+                            map == null ? Map.of("auth", Map.of()) : map,
+                            new LinkedHashMap<>(settings),
+                            List.copyOf(providers)),
+                    new Host(
+                            clock,
+                            variables,
+                            new Plugins(factories, secretSources, instances),
+                            store,
+                            auditSink,
+                            httpClient));
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * How several providers make one decision: {@code mode} and the keys that go with it, written in code. It is immutable.
+ *
+ * <pre>{@code
+ * Composition.all().principalFrom("sso")
+ * }</pre>
+ */
+public sealed class Composition {
+    private final Map<String, String> settings;
+
+    private Composition(Map<String, String> settings) {
+        this.settings = settings;
+    }
+
+    /** The first provider that verifies the caller, and does not deny the request, wins. This is the default. */
+    public static Composition first() {
+        return new Composition(Map.of("mode", "first"));
+    }
+
+    /** Every provider must verify the same caller, and none may deny the request. */
+    public static All all() {
+        return new All(Map.of("mode", "all"));
+    }
+
+    Map<String, String> settings() {
+        return settings;
+    }
+
+    @Override
+    public String toString() {
+        return new TreeMap<>(settings).toString();
+    }
+
+    /** {@code mode: all}, and the ways to adjust it. */
+    public static final class All extends Composition {
+        private All(Map<String, String> settings) {
+            super(settings);
+        }
+
+        /** {@code require: presented}: only providers that find a credential of their own must verify, and at least one. */
+        public All requirePresented() {
+            return with("require", "presented");
+        }
+
+        /** {@code auth_policy: any}: one provider's permit outweighs the others' denials. */
+        public All anyMayAuthorize() {
+            return with("auth_policy", "any");
+        }
+
+        /** {@code merge: intersection}: the caller keeps only the roles and scopes that every provider grants. */
+        public All intersect() {
+            return with("merge", "intersection");
+        }
+
+        /** {@code principal_from}: principals may differ, and this provider's counts. */
+        public All principalFrom(String provider) {
+            return with("principal_from", provider);
+        }
+
+        private All with(String key, String value) {
+            Map<String, String> more = new HashMap<>(settings());
+            more.put(key, requireNonNull(value));
+            return new All(more);
+        }
+    }
+}

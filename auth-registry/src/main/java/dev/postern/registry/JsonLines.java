@@ -1,0 +1,129 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.Decision;
+import dev.postern.registry.internal.wire.BadRequest;
+import dev.postern.registry.internal.wire.Channel;
+import dev.postern.registry.internal.wire.DecisionLine;
+import dev.postern.registry.internal.wire.LineReader;
+import dev.postern.registry.internal.wire.RequestLine;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.util.Optional;
+
+/**
+ * Serves requests that arrive one JSON object to a line, on a socket or a pipe of the host's, and answers each with one
+ * line. It is immutable, so one instance can serve many connections.
+ *
+ * <pre>{@code
+ * JsonLines.of(auth).from(socket.getInetAddress()).serve(socket.getInputStream(), socket.getOutputStream(), handler);
+ * }</pre>
+ *
+ * <p>The peer is a stranger unless the host says {@link #trusted}: it may not assert a certificate, a resource or an
+ * address, and it is told little about why it was refused.
+ */
+public final class JsonLines {
+    private final AuthRegistry registry;
+    private final Channel channel;
+    private final boolean explained;
+
+    private JsonLines(AuthRegistry registry, Channel channel, boolean explained) {
+        this.registry = registry;
+        this.channel = channel;
+        this.explained = explained;
+    }
+
+    /** Does the work of an allowed request. */
+    @FunctionalInterface
+    public interface Handler {
+        /**
+         * Carries out a request. An exception ends {@link #serve}.
+         *
+         * @param args the JSON text of {@code args}, exactly as it was sent
+         * @return one JSON value, which becomes the answer's {@code result}
+         */
+        Optional<String> handle(AuthContext caller, AuthRequest request, Optional<String> args) throws IOException;
+    }
+
+    /** The transport for an untrusted peer. */
+    public static JsonLines of(AuthRegistry registry) {
+        return new JsonLines(
+                requireNonNull(registry, "registry"), new Channel(false, Optional.empty(), Optional.empty()), false);
+    }
+
+    /**
+     * A copy for a peer that speaks for others, such as the operator or the host's own gateway. Whoever can write to such
+     * a channel can pass as the holder of any certificate, and is told the operator's messages.
+     */
+    public JsonLines trusted() {
+        return new JsonLines(registry, new Channel(true, channel.source(), channel.certificates()), explained);
+    }
+
+    /**
+     * A copy that adds {@code trace} to each answer.
+     *
+     * @throws IllegalStateException unless the channel is {@link #trusted}
+     */
+    public JsonLines explained() {
+        if (!channel.trusted()) {
+            throw new IllegalStateException("A trace describes the configuration, so it needs a trusted() channel");
+        }
+        return new JsonLines(registry, channel, true);
+    }
+
+    /** A copy for a connection from this address. */
+    public JsonLines from(InetAddress peer) {
+        return new JsonLines(
+                registry, new Channel(channel.trusted(), Optional.of(peer), channel.certificates()), explained);
+    }
+
+    /** A copy for a connection whose TLS handshake proved these certificates. Every request then carries them. */
+    public JsonLines withPeerCertificates(Credential.Mtls certificates) {
+        return new JsonLines(
+                registry, new Channel(channel.trusted(), channel.source(), Optional.of(certificates)), explained);
+    }
+
+    /** {@link #serve(InputStream, OutputStream, Handler)} with decisions alone. */
+    public boolean serve(InputStream in, OutputStream out) throws IOException {
+        return serve(in, out, (caller, request, args) -> Optional.empty());
+    }
+
+    /**
+     * Answers each line, in order and flushed, until the input ends. A bad line gets {@code bad_request}, and the next is
+     * read. Neither stream is closed, and a read timeout is the host's to set.
+     *
+     * @return whether every request was allowed
+     */
+    public boolean serve(InputStream in, OutputStream out, Handler handler) throws IOException {
+        LineReader lines = new LineReader(in);
+        boolean allAllowed = true;
+        while (lines.hasNext()) {
+            RequestLine line = new RequestLine(channel, registry.limits());
+            Optional<String> result = Optional.empty();
+            Decision decision;
+            try {
+                String text = lines.next(registry.limits().bodyBytes());
+                if (text.isBlank()) {
+                    continue;
+                }
+                AuthRequest request = line.parse(text);
+                decision = explained ? registry.explain(request) : registry.check(request);
+                if (decision instanceof Decision.Allowed allowed) {
+                    result = handler.handle(allowed.context(), request, line.args());
+                }
+            } catch (BadRequest bad) {
+                decision = registry.unreadable(bad.error(), line.id().map(String::valueOf), channel.source());
+            }
+            allAllowed &= decision instanceof Decision.Allowed;
+            out.write(DecisionLine.of(line.id(), decision, result, channel.trusted()));
+            out.flush();
+        }
+        return allAllowed;
+    }
+}

@@ -1,0 +1,173 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.store.Changes;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.Write;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.StampedLock;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+
+/**
+ * A {@link Store} in this process's memory, and a registry's default. A restart forgets it, and other nodes do not see
+ * it. Each collection has a budget of its own, so that a flood of nonces cannot crowd out a revocation.
+ */
+public final class MemoryStore implements Store {
+    private static final long DEFAULT_BUDGET = 64 << 20;
+    private static final int MAX_COLLECTIONS = 256;
+    private static final int FEED_LENGTH = 16_384;
+
+    private final InstantSource clock;
+    private final long budget;
+    private final StampedLock lock = new StampedLock();
+    private final Map<String, Shelf> shelves = new ConcurrentHashMap<>();
+    private final Changes.Key[] feed = new Changes.Key[FEED_LENGTH];
+    private volatile long cursor;
+    private long version;
+
+    /** A store whose collections hold about 64 MiB each. */
+    public MemoryStore(InstantSource clock) {
+        this(clock, DEFAULT_BUDGET);
+    }
+
+    /** A store whose collections each take up about this many bytes of heap before they refuse writes. */
+    public MemoryStore(InstantSource clock, long bytesPerCollection) {
+        if (bytesPerCollection <= 0) {
+            throw new IllegalArgumentException("A collection needs room for at least one byte");
+        }
+        this.clock = requireNonNull(clock, "clock");
+        budget = bytesPerCollection;
+    }
+
+    @Override
+    public Optional<StoredRecord> get(String collection, String key) {
+        // No lock is taken unless a commit is under way.
+        long stamp = lock.tryOptimisticRead();
+        Optional<StoredRecord> found = find(collection, key);
+        return lock.validate(stamp) ? found : reading(() -> find(collection, key));
+    }
+
+    private Optional<StoredRecord> find(String collection, String key) {
+        Shelf shelf = shelves.get(collection);
+        return shelf == null ? Optional.empty() : shelf.live(key, clock);
+    }
+
+    @Override
+    public List<StoredRecord> list(String collection, String prefix, String after, int limit) {
+        checkPage(limit);
+        Shelf shelf = shelves.get(collection);
+        return shelf == null ? List.of() : reading(() -> shelf.page(prefix, after, limit, clock));
+    }
+
+    @Override
+    public OptionalLong commit(List<Write> writes) {
+        if (writes.isEmpty()
+                || writes.stream().map(MemoryStore::keyOf).distinct().count() < writes.size()) {
+            throw new IllegalArgumentException("A commit needs at least one write, and at most one for each key");
+        }
+        long stamp = lock.writeLock();
+        try {
+            if (!writes.stream().allMatch(this::conditionHolds)) {
+                return OptionalLong.empty();
+            }
+            makeRoomFor(writes);
+            version++;
+            writes.stream().filter(write -> write.effect() != Write.Effect.NONE).forEach(this::apply);
+            return OptionalLong.of(version);
+        } finally {
+            lock.unlockWrite(stamp);
+        }
+    }
+
+    private boolean conditionHolds(Write write) {
+        return write.expectedVersion().isEmpty()
+                || write.expectedVersion().getAsLong()
+                        == find(write.collection(), write.key())
+                                .map(StoredRecord::version)
+                                .orElse(Write.ABSENT);
+    }
+
+    private void makeRoomFor(List<Write> writes) {
+        Instant now = clock.instant();
+        writes.stream()
+                .map(Write::collection)
+                .distinct()
+                .forEach(collection -> shelf(collection).sweep(now));
+        Map<String, Long> growth = new HashMap<>();
+        for (Write write : writes) {
+            growth.merge(write.collection(), shelf(write.collection()).growthBy(write), Long::sum);
+        }
+        growth.forEach((collection, bytes) -> {
+            if (bytes > budget - shelf(collection).bytes()) {
+                throw new StoreException("the memory store's collection " + collection + " is full");
+            }
+        });
+    }
+
+    private Shelf shelf(String collection) {
+        if (shelves.size() >= MAX_COLLECTIONS && !shelves.containsKey(collection)) {
+            throw new StoreException("the memory store has " + MAX_COLLECTIONS + " collections already");
+        }
+        return shelves.computeIfAbsent(collection, unused -> new Shelf());
+    }
+
+    private void apply(Write write) {
+        Shelf shelf = shelf(write.collection());
+        shelf.remove(write.key());
+        write.value().ifPresent(value -> shelf.add(new StoredRecord(write.collection(), write.key(), version, value)));
+        long position = cursor;
+        feed[(int) (position % FEED_LENGTH)] = keyOf(write);
+        cursor = position + 1;
+    }
+
+    @Override
+    public long cursor() {
+        return cursor;
+    }
+
+    @Override
+    public Optional<Changes> changesSince(long since, int limit) {
+        checkPage(limit);
+        return reading(() -> {
+            if (since < Math.max(0, cursor - FEED_LENGTH) || since > cursor) {
+                return Optional.empty();
+            }
+            long end = Math.min(cursor, since + limit);
+            return Optional.of(new Changes(
+                    LongStream.range(since, end)
+                            .mapToObj(at -> feed[(int) (at % FEED_LENGTH)])
+                            .toList(),
+                    end));
+        });
+    }
+
+    private <T> T reading(Supplier<T> read) {
+        long stamp = lock.readLock();
+        try {
+            return read.get();
+        } finally {
+            lock.unlockRead(stamp);
+        }
+    }
+
+    private static Changes.Key keyOf(Write write) {
+        return new Changes.Key(write.collection(), write.key());
+    }
+
+    private static void checkPage(int limit) {
+        if (limit < 1 || limit > MAX_PAGE) {
+            throw new IllegalArgumentException("A page holds 1 to " + MAX_PAGE + " entries");
+        }
+    }
+}

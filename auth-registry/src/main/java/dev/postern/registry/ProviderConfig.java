@@ -1,0 +1,80 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.ConfigException;
+import dev.postern.Secret;
+import dev.postern.registry.internal.config.Tree;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Location;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One entry of {@code providers}, written in code. It is immutable.
+ *
+ * <pre>{@code
+ * ProviderConfig.ofType("jwt").named("sso").with("issuer", "https://sso.example.com").with("audience", "orders")
+ * }</pre>
+ */
+public final class ProviderConfig {
+    private final Map<String, Object> settings;
+    private final @Nullable AuthProvider instance;
+
+    private ProviderConfig(Map<String, Object> settings, @Nullable AuthProvider instance) {
+        this.settings = settings;
+        this.instance = instance;
+    }
+
+    /** A provider that the factory of this type makes. */
+    public static ProviderConfig ofType(String type) {
+        return new ProviderConfig(Map.of("type", type), null);
+    }
+
+    /**
+     * A provider that the host has made and will close. It takes the settings that any provider does, such as
+     * {@code timeout}. A file can give it those, and its place in the order, by an entry with this name and no type.
+     */
+    public static ProviderConfig of(String name, AuthProvider provider) {
+        return new ProviderConfig(Map.of("name", name), requireNonNull(provider, "provider"));
+    }
+
+    /** A copy with this name. The default is the type. */
+    public ProviderConfig named(String name) {
+        return with("name", name);
+    }
+
+    /**
+     * A copy with this setting.
+     *
+     * @param value text, a number, a boolean, an enum constant, a {@link Duration}, an {@link Instant}, a {@link Path}, a
+     *     {@link URI}, or a collection or map of those. Where a location is expected, a {@link Location} or the
+     *     {@link Secret} itself will also do.
+     * @throws ConfigException if the value is of another kind
+     */
+    public ProviderConfig with(String key, Object value) {
+        Map<String, Object> more = new LinkedHashMap<>(settings);
+        more.putAll(Tree.of(Map.of(key, value)));
+        return new ProviderConfig(more, instance);
+    }
+
+    Map<String, Object> settings() {
+        return settings;
+    }
+
+    Optional<AuthProvider> instance() {
+        return Optional.ofNullable(instance);
+    }
+
+    /** Names the keys, and leaves out their values. */
+    @Override
+    public String toString() {
+        return "ProviderConfig" + settings.keySet();
+    }
+}

@@ -1,0 +1,95 @@
+package dev.postern.registry;
+
+import dev.postern.Environment;
+import dev.postern.registry.internal.assembly.Installed;
+import dev.postern.registry.internal.assembly.Live;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** A registry's health at one moment. Its texts describe the configuration, so they are for operators. */
+public final class Status {
+    private final boolean closed;
+    private final Environment environment;
+    private final Optional<String> configurationProblem;
+    private final List<Provider> providers;
+
+    Status(Live live) {
+        closed = live.isClosed();
+        environment = live.environment();
+        configurationProblem = live.problem();
+        providers = live.installed().stream().map(Provider::new).toList();
+    }
+
+    /** Whether the registry is open and every provider can answer. */
+    public boolean isReady() {
+        return !closed && providers.stream().allMatch(Provider::isReady);
+    }
+
+    /** The active environment. */
+    public Environment environment() {
+        return environment;
+    }
+
+    /** Why the configuration file, as it now stands, is not the one in force. */
+    public Optional<String> configurationProblem() {
+        return configurationProblem;
+    }
+
+    /** The providers, in their order. */
+    public List<Provider> providers() {
+        return providers;
+    }
+
+    @Override
+    public String toString() {
+        return environment.name().toLowerCase(Locale.ROOT) + " " + providers
+                + configurationProblem.map(problem -> "; " + problem).orElse("");
+    }
+
+    /** One provider's health. */
+    public static final class Provider {
+        private final String name;
+        private final Optional<String> type;
+        private final Installed.Health health;
+
+        private Provider(Installed installed) {
+            name = installed.member().name();
+            type = installed.type();
+            health = installed.health();
+        }
+
+        /** The configured name. */
+        public String name() {
+            return name;
+        }
+
+        /** The configured type; empty for a provider that the host made. */
+        public Optional<String> type() {
+            return type;
+        }
+
+        /** Whether it can answer. It still can while it rides out an outage on keys that are not yet stale. */
+        public boolean isReady() {
+            return health.ready();
+        }
+
+        /** What is wrong, including what it is riding out. */
+        public List<String> problems() {
+            return health.problems();
+        }
+
+        /** The provider's own counters. */
+        public Map<String, Long> statistics() {
+            return health.statistics();
+        }
+
+        @Override
+        public String toString() {
+            return name
+                    + (isReady() ? " is ready" : " is not ready")
+                    + (problems().isEmpty() ? "" : " " + problems());
+        }
+    }
+}

@@ -1,0 +1,56 @@
+package dev.postern.registry.internal.assembly;
+
+import dev.postern.ConfigException;
+import dev.postern.registry.internal.config.ConfigFile;
+import dev.postern.registry.internal.config.Tree;
+import dev.postern.registry.internal.source.FileLocation;
+import dev.postern.spi.Content;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What the builder was told.
+ *
+ * @param map the configuration, if there is no file
+ * @param overrides keys that replace those of the {@code auth} block
+ * @param providers entries that follow the configuration's own
+ */
+public record Blueprint(
+        Optional<Path> file,
+        Map<String, Object> map,
+        Map<String, Object> overrides,
+        List<Map<String, Object>> providers) {
+    String fileName() {
+        return file.map(Path::toString).orElse("");
+    }
+
+    /** Where relative paths start. Links are not resolved: under Kubernetes their targets come and go. */
+    Path folder() {
+        return file.map(path -> path.toAbsolutePath().getParent())
+                .orElse(Path.of("").toAbsolutePath());
+    }
+
+    Content read() {
+        try {
+            return new FileLocation(file.orElseThrow(), fileName()).read();
+        } catch (IOException e) {
+            throw new ConfigException(fileName() + " cannot be read: " + e.getMessage());
+        }
+    }
+
+    /** The whole configuration, given the file's content if there is a file. */
+    Map<String, Object> tree(Optional<Content> content) {
+        Map<String, Object> root = new LinkedHashMap<>(
+                content.map(text -> ConfigFile.parse(fileName(), text)).orElse(map));
+        if (root.get("auth") instanceof Map<?, ?> auth) {
+            Map<String, Object> merged = Tree.of(auth);
+            merged.putAll(overrides);
+            root.put("auth", merged);
+        }
+        return root;
+    }
+}

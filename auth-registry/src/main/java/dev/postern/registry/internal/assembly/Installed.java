@@ -1,0 +1,72 @@
+package dev.postern.registry.internal.assembly;
+
+import dev.postern.registry.internal.compose.Faults;
+import dev.postern.registry.internal.compose.Member;
+import dev.postern.registry.internal.source.PolledSource;
+import dev.postern.spi.AuthProvider;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A provider in service, with its sources.
+ *
+ * @param type empty if the host made the provider, and so closes it
+ * @param identity equal in a later configuration if this provider can stay, with its keys and caches
+ */
+public record Installed(Member member, Optional<String> type, List<PolledSource<?>> sources, Object identity) {
+    private static final Logger LOG = LoggerFactory.getLogger("dev.postern.registry");
+
+    /** How a provider is doing. */
+    public record Health(boolean ready, List<String> problems, Map<String, Long> statistics) {}
+
+    /** Asks the provider and its sources, without blocking or throwing. */
+    public Health health() {
+        List<String> fatal = new ArrayList<>();
+        Map<String, Long> statistics = Map.of();
+        try {
+            member.provider().whyNotReady().ifPresent(fatal::add);
+            statistics =
+                    Collections.unmodifiableMap(new TreeMap<>(member.provider().statistics()));
+        } catch (RuntimeException e) {
+            fatal.add("asking for its health threw " + e.getClass().getName());
+        }
+        if (member.isBrokenOff()) {
+            fatal.add("its circuit breaker is open");
+        }
+        return new Health(
+                fatal.isEmpty()
+                        && sources.stream().allMatch(source -> source.peek().isPresent()),
+                Stream.concat(fatal.stream(), sources.stream().flatMap(source -> source.problem().stream()))
+                        .toList(),
+                statistics);
+    }
+
+    void close() {
+        sources.forEach(PolledSource::stop);
+        member.close();
+        if (type.isPresent()) {
+            closeQuietly(member.name(), member.provider());
+        }
+    }
+
+    static void closeQuietly(String name, AuthProvider provider) {
+        try {
+            provider.close();
+        } catch (RuntimeException e) {
+            LOG.warn("Closing the provider {} threw", name, Faults.withoutMessages(e));
+        }
+    }
+
+    /** Leaves out the settings. */
+    @Override
+    public String toString() {
+        return member.name();
+    }
+}

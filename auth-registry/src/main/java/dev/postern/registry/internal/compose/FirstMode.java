@@ -1,0 +1,57 @@
+package dev.postern.registry.internal.compose;
+
+import dev.postern.Outcome;
+import dev.postern.spi.Verdict;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The first provider that verifies the caller, and does not deny the request, wins. */
+public final class FirstMode extends Mode {
+    private static final List<Outcome> LEAST_TELLING_FIRST = List.of(
+            Outcome.UNAUTHENTICATED,
+            Outcome.BAD_REQUEST,
+            Outcome.INTERNAL,
+            Outcome.MISCONFIGURED,
+            Outcome.UNAVAILABLE,
+            Outcome.THROTTLED,
+            Outcome.UNAUTHORIZED);
+
+    @Override
+    Optional<Result> decide(Round round) {
+        Result.Refused mostTelling = null;
+        Answer.Verified anonymous = null;
+        for (Member member : round.members()) {
+            Answer answer = round.ask(member);
+            if (answer instanceof Answer.Failed failed) {
+                mostTelling = moreTelling(mostTelling, new Result.Refused(failed.error()));
+            } else if (answer instanceof Answer.Verified verified) {
+                if (verified.verdict() instanceof Verdict.Deny deny) {
+                    mostTelling =
+                            moreTelling(mostTelling, new Result.Refused(deny.error(), Optional.of(verified.context())));
+                } else if (verified.context().isAnonymous()) {
+                    // Held back until the others have spoken, so that a bad credential never passes for none.
+                    anonymous = anonymous == null ? verified : anonymous;
+                } else {
+                    Result result = round.admit(verified.context(), verified.singleUse());
+                    if (!(result instanceof Result.Refused refused)) {
+                        return Optional.of(result);
+                    }
+                    mostTelling = moreTelling(mostTelling, refused);
+                }
+            }
+        }
+        if (mostTelling == null && anonymous != null) {
+            return Optional.of(round.admit(anonymous.context(), anonymous.singleUse()));
+        }
+        return Optional.ofNullable(mostTelling);
+    }
+
+    private static Result.Refused moreTelling(Result.@Nullable Refused earlier, Result.Refused later) {
+        return earlier != null && rank(earlier) > rank(later) ? earlier : later;
+    }
+
+    private static int rank(Result.Refused refusal) {
+        return LEAST_TELLING_FIRST.indexOf(refusal.error().outcome());
+    }
+}

@@ -1,0 +1,92 @@
+package dev.postern.registry.internal.compose;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.Reason;
+import dev.postern.spi.SingleUse;
+import dev.postern.store.Store;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The checks on a verified context that need the clock or the store, and that no provider's cache can skip. */
+public final class Ledger {
+    private static final String SPENT = "postern.spent";
+    private static final int FORMAT = 1;
+    // Covers the time between a provider's look at the clock and the store's, and clocks that differ between nodes.
+    private static final Duration MARGIN = Duration.ofMinutes(1);
+
+    private final Store store;
+    private final InstantSource clock;
+
+    /** A ledger in the store. */
+    public Ledger(Store store, InstantSource clock) {
+        this.store = store;
+        this.clock = clock;
+    }
+
+    /** Why the context no longer holds: its time is over, or a record behind it has changed. */
+    Optional<AuthError> lapseOf(AuthContext context) {
+        Optional<Instant> expiry = context.expiresAt();
+        if (expiry.isPresent() && !clock.instant().isBefore(expiry.get())) {
+            return Optional.of(AuthError.of(Reason.EXPIRED, "The credential expired at " + expiry.get()));
+        }
+        try {
+            for (Origin origin : context.origins()) {
+                if (store.get(origin.collection(), origin.key())
+                        .filter(stored -> stored.version() == origin.version())
+                        .isEmpty()) {
+                    return Optional.of(AuthError.of(
+                            Reason.REVOKED,
+                            "The credential rests on a record in " + origin.collection()
+                                    + " that has changed or is gone"));
+                }
+            }
+            return Optional.empty();
+        } catch (RuntimeException e) {
+            return Optional.of(Faults.denial("The store", e));
+        }
+    }
+
+    /** Spends all the values or none, and says why not. */
+    Optional<AuthError> spend(List<SingleUse> values) {
+        if (values.isEmpty()) {
+            return Optional.empty();
+        }
+        try {
+            Map<String, Instant> expiries = new LinkedHashMap<>();
+            for (SingleUse value : values) {
+                if (!clock.instant().isBefore(value.expiresAt())) {
+                    return Optional.of(
+                            AuthError.of(Reason.EXPIRED, "A single-use value expired at " + value.expiresAt()));
+                }
+                expiries.merge(keyOf(value), value.expiresAt(), (a, b) -> a.isAfter(b) ? a : b);
+            }
+            List<Write> marks = new ArrayList<>();
+            expiries.forEach((key, expiry) -> marks.add(Write.insert(
+                    SPENT, key, StoredValue.of(FORMAT, Bytes.of("")).until(expiry.plus(MARGIN)))));
+            return store.commit(marks).isPresent()
+                    ? Optional.empty()
+                    : Optional.of(
+                            AuthError.of(Reason.REPLAYED, "The request holds a single-use value that was used before"));
+        } catch (RuntimeException e) {
+            return Optional.of(Faults.denial("The store", e));
+        }
+    }
+
+    private static String keyOf(SingleUse value) {
+        String unambiguous = value.namespace().length() + ":" + value.namespace() + value.value();
+        return Bytes.sha256(unambiguous.getBytes(UTF_8)).toHex();
+    }
+}

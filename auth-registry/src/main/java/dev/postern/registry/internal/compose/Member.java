@@ -1,0 +1,159 @@
+package dev.postern.registry.internal.compose;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Outcome;
+import dev.postern.Reason;
+import dev.postern.Secret;
+import dev.postern.registry.internal.config.Value;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import dev.postern.spi.Verdict;
+import java.time.InstantSource;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A provider under its configured name, with the settings that any provider can be given. Asking it never throws. */
+public final class Member implements AutoCloseable {
+    private static final Answer NOT_SELECTED = new Answer.Silent(false, "the request has no credential that it takes");
+
+    private final String name;
+    private final AuthProvider provider;
+    private final Set<CredentialKind> accepts;
+    private final Set<String> tokenPrefixes;
+    private final String principalPrefix;
+    private final @Nullable Set<String> allowedRoles;
+    private final @Nullable Deadline deadline;
+    private final @Nullable Breaker breaker;
+
+    /** Reads the common settings, and then makes the provider, so that a mistake in them leaves nothing to close. */
+    public Member(String name, Settings settings, InstantSource clock, Supplier<AuthProvider> maker) {
+        this.name = name;
+        principalPrefix =
+                settings.find("principal_prefix").map(Setting::asString).orElse("");
+        allowedRoles = settings.find("allowed_roles")
+                .map(roles -> Set.copyOf(roles.asStrings()))
+                .orElse(null);
+        deadline = settings.find("timeout")
+                .map(timeout -> new Deadline(name, Value.asPositiveDuration(timeout)))
+                .orElse(null);
+        breaker = settings.find("circuit_breaker")
+                .map(block -> new Breaker(name, block.asBlock(), clock))
+                .orElse(null);
+        provider = maker.get();
+        accepts = Set.copyOf(provider.accepts());
+        tokenPrefixes = Set.copyOf(provider.tokenPrefixes());
+        if (accepts.isEmpty() || tokenPrefixes.contains("")) {
+            throw settings.error("is a provider that accepts no kind of credential, or claims an empty token prefix");
+        }
+    }
+
+    /** The configured name. */
+    public String name() {
+        return name;
+    }
+
+    /** The provider itself. */
+    public AuthProvider provider() {
+        return provider;
+    }
+
+    /** Whether the circuit breaker is keeping requests away. */
+    public boolean isBrokenOff() {
+        return breaker != null && breaker.isOpen();
+    }
+
+    boolean claims(Secret token) {
+        for (String prefix : tokenPrefixes) {
+            if (token.startsWith(prefix)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /**
+     * Asks the provider, if it takes something that the request holds.
+     *
+     * @param bare whether the caller presented nothing, as opposed to something that is withheld from this provider
+     */
+    Answer ask(AuthRequest request, boolean bare) {
+        if (!(bare ? accepts.contains(CredentialKind.NONE) : takesAnyOf(request))) {
+            return NOT_SELECTED;
+        }
+        return breaker == null ? askInTime(request) : breaker.around(() -> askInTime(request));
+    }
+
+    private boolean takesAnyOf(AuthRequest request) {
+        for (Credential credential : request.credentials()) {
+            if (accepts.contains(credential.kind())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private Answer askInTime(AuthRequest request) {
+        return deadline == null ? askNow(request) : deadline.within(() -> askNow(request));
+    }
+
+    private Answer askNow(AuthRequest request) {
+        try {
+            Authentication authentication = provider.authenticate(request);
+            if (authentication instanceof Authentication.Verified verified) {
+                return withVerdict(verified, request);
+            }
+            if (authentication instanceof Authentication.Abstained abstained) {
+                return new Answer.Silent(true, abstained.why());
+            }
+            return authentication instanceof Authentication.Failed failed
+                    ? new Answer.Failed(failed.error())
+                    : returnedNull();
+        } catch (Throwable thrown) {
+            return new Answer.Failed(Faults.denial("The provider " + name, thrown));
+        }
+    }
+
+    private Answer withVerdict(Authentication.Verified verified, AuthRequest request) {
+        AuthContext context = confine(verified.context());
+        Verdict verdict = provider.authorize(context, request);
+        if (verdict == null) {
+            return returnedNull();
+        }
+        // An outage or a limit is not an opinion that another provider could outweigh.
+        if (verdict instanceof Verdict.Deny deny && deny.error().outcome() != Outcome.UNAUTHORIZED) {
+            return new Answer.Failed(deny.error());
+        }
+        return new Answer.Verified(context, verified.singleUse(), verdict);
+    }
+
+    private AuthContext confine(AuthContext context) {
+        AuthContext.Builder confined = context.toBuilder().provider(name);
+        if (!principalPrefix.isEmpty()) {
+            confined.principal(principalPrefix + context.principal());
+        }
+        if (allowedRoles != null && !allowedRoles.containsAll(context.roles())) {
+            confined.roles(
+                    context.roles().stream().filter(allowedRoles::contains).toList());
+        }
+        return confined.build();
+    }
+
+    private Answer returnedNull() {
+        return new Answer.Failed(AuthError.of(Reason.PROVIDER_ERROR, "The provider " + name + " returned null"));
+    }
+
+    /** Ends the threads of the timeout. Whoever made the provider closes it. */
+    @Override
+    public void close() {
+        if (deadline != null) {
+            deadline.close();
+        }
+    }
+}

@@ -1,0 +1,92 @@
+package dev.postern.registry.internal.compose;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Reason;
+import dev.postern.Secret;
+import dev.postern.spi.SingleUse;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One request on its way past the providers. */
+final class Round {
+    private final List<Member> members;
+    private final AuthRequest request;
+    private final Ledger ledger;
+    private final Trace trace;
+    private final @Nullable Secret claimedToken;
+    private @Nullable List<String> abstentions;
+
+    Round(List<Member> members, AuthRequest request, Ledger ledger, Trace trace) {
+        this.members = members;
+        this.request = request;
+        this.ledger = ledger;
+        this.trace = trace;
+        claimedToken = request.credential(Credential.Opaque.class)
+                .filter(opaque -> opaque.scheme() == Credential.Opaque.Scheme.BEARER)
+                .map(Credential.Opaque::value)
+                .filter(token -> isClaimed(token, members))
+                .orElse(null);
+    }
+
+    private static boolean isClaimed(Secret token, List<Member> members) {
+        for (Member member : members) {
+            if (member.claims(token)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    List<Member> members() {
+        return members;
+    }
+
+    boolean isBare() {
+        return request.credentials().isEmpty();
+    }
+
+    Answer ask(Member member) {
+        boolean withheld = claimedToken != null && !member.claims(claimedToken);
+        Answer answer = member.ask(
+                withheld ? request.toBuilder().without(CredentialKind.OPAQUE).build() : request, isBare());
+        if (answer instanceof Answer.Verified verified) {
+            answer = ledger.lapseOf(verified.context())
+                    .<Answer>map(Answer.Failed::new)
+                    .orElse(answer);
+        } else if (answer instanceof Answer.Silent silent && silent.asked()) {
+            if (abstentions == null) {
+                abstentions = new ArrayList<>();
+            }
+            abstentions.add(member.name() + ": " + silent.why());
+        }
+        trace.answered(member.name(), answer);
+        return answer;
+    }
+
+    /** Admits the context, if its single-use values can be spent. */
+    Result admit(AuthContext context, List<SingleUse> singleUse) {
+        Optional<AuthError> unspent = ledger.spend(singleUse);
+        return unspent.isPresent() ? new Result.Refused(unspent.get()) : new Result.Admitted(context);
+    }
+
+    /** The denial of a request on which every provider was silent. */
+    AuthError unanswered() {
+        if (isBare()) {
+            return AuthError.of(Reason.MISSING_CREDENTIAL, "The request has no credential");
+        }
+        return AuthError.of(
+                Reason.NO_MATCHING_PROVIDER,
+                abstentions == null
+                        ? "No provider takes credentials of kind "
+                                + request.credentials().stream()
+                                        .map(Credential::kind)
+                                        .toList()
+                        : "No provider knows the credential (" + String.join("; ", abstentions) + ")");
+    }
+}

@@ -1,0 +1,61 @@
+package dev.postern.registry.internal.compose;
+
+import dev.postern.AuthContext;
+import dev.postern.Decision;
+import dev.postern.spi.Verdict;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Collects the steps of one decision. {@link #OFF} collects nothing and costs nothing. */
+public final class Trace {
+    /** The trace of a request for which nobody asked why. */
+    public static final Trace OFF = new Trace(null);
+
+    private final @Nullable List<Decision.Step> steps;
+
+    private Trace(@Nullable List<Decision.Step> steps) {
+        this.steps = steps;
+    }
+
+    /** An empty trace. */
+    public static Trace start() {
+        return new Trace(new ArrayList<>());
+    }
+
+    /** What has been said so far. */
+    public List<Decision.Step> steps() {
+        return steps == null ? List.of() : steps;
+    }
+
+    void answered(String provider, Answer answer) {
+        if (steps == null) {
+            return;
+        }
+        if (answer instanceof Answer.Silent silent) {
+            steps.add(new Decision.Step(provider, silent.asked() ? "abstained" : "skipped", silent.why()));
+        } else if (answer instanceof Answer.Failed failed) {
+            steps.add(new Decision.Step(provider, "failed", failed.error().toString()));
+        } else if (answer instanceof Answer.Verified verified) {
+            steps.add(new Decision.Step(provider, "verified", verified.context().principal()));
+            if (verified.verdict() instanceof Verdict.Deny deny) {
+                steps.add(new Decision.Step(provider, "denied", deny.error().toString()));
+            } else if (verified.verdict() instanceof Verdict.Permit) {
+                steps.add(new Decision.Step(provider, "permitted", "its own rules allow the request"));
+            }
+        }
+    }
+
+    /** Adds the registry's conclusion. */
+    public void ended(Result result) {
+        if (steps == null) {
+            return;
+        }
+        if (result instanceof Result.Admitted admitted) {
+            AuthContext context = admitted.context();
+            steps.add(new Decision.Step("registry", "allowed", context.principal() + ", by " + context.provider()));
+        } else if (result instanceof Result.Refused refused) {
+            steps.add(new Decision.Step("registry", "denied", refused.error().toString()));
+        }
+    }
+}

@@ -1,0 +1,48 @@
+package dev.postern.registry.internal.source;
+
+import dev.postern.spi.Content;
+import dev.postern.spi.Location;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A local file. It is opened by name for every read, so a swapped symbolic link is followed. */
+public final class FileLocation implements Location {
+    private static final int MAX_BYTES = 16 << 20;
+
+    private final Path path;
+    private final String description;
+
+    /** A file that messages call by the description. */
+    public FileLocation(Path path, String description) {
+        this.path = path;
+        this.description = description;
+    }
+
+    @Override
+    public Content read() throws IOException {
+        // Opening a pipe could block for ever.
+        if (!Files.isRegularFile(path)) {
+            throw new IOException(Files.exists(path) ? "it is not a regular file" : "there is no such file");
+        }
+        byte[] bytes;
+        try (InputStream in = Files.newInputStream(path)) {
+            bytes = in.readNBytes(MAX_BYTES + 1);
+        } catch (AccessDeniedException e) {
+            throw new IOException("permission to read it is denied", e);
+        } catch (IOException e) {
+            throw new IOException("reading it failed with " + e.getClass().getSimpleName(), e);
+        }
+        if (bytes.length > MAX_BYTES) {
+            throw new IOException("it is larger than 16 MiB");
+        }
+        return Content.of(bytes);
+    }
+
+    @Override
+    public String toString() {
+        return description;
+    }
+}

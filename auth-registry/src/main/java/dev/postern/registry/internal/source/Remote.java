@@ -1,0 +1,156 @@
+package dev.postern.registry.internal.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.ConfigException;
+import dev.postern.Environment;
+import dev.postern.registry.internal.config.Block;
+import dev.postern.registry.internal.config.Value;
+import dev.postern.spi.Content;
+import dev.postern.spi.Location;
+import dev.postern.spi.Source;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.CertificateFactory;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** How one provider reaches URLs: its {@code remote} block. */
+public final class Remote {
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(5);
+    private static final Pattern LOOPBACK =
+            Pattern.compile("localhost|127(\\.(25[0-5]|2[0-4]\\d|1?\\d?\\d)){3}|\\[::1]");
+
+    private final Environment environment;
+    private final Duration timeout;
+    private final Supplier<HttpClient> sharedClient;
+    private final Optional<Location> authorities;
+    private final Optional<Location> bearerToken;
+    private @Nullable TrustingClient trusting;
+
+    private record TrustingClient(Content authorities, HttpClient client) {}
+
+    /** Reads the block, and checks that the files that it names can be used. */
+    public Remote(
+            Optional<Block> block, Locations locations, Environment environment, Supplier<HttpClient> sharedClient) {
+        this.environment = environment;
+        this.sharedClient = sharedClient;
+        timeout = block.flatMap(b -> b.find("timeout"))
+                .map(Value::asPositiveDuration)
+                .orElse(DEFAULT_TIMEOUT);
+        authorities =
+                block.flatMap(b -> b.value("ca_certs_path")).map(value -> usable(value, locations, Remote::trustOnly));
+        bearerToken =
+                block.flatMap(b -> b.value("bearer_token")).map(value -> usable(value, locations, Remote::bearer));
+    }
+
+    private static Location usable(Value setting, Locations locations, Source.Parser<?> parser) {
+        Location location = locations.local(setting);
+        try {
+            parser.parse(location.read());
+            return location;
+        } catch (IOException e) {
+            throw setting.error("cannot use " + location + ": " + e.getMessage());
+        }
+    }
+
+    /** The longest that one document may take to arrive. */
+    public Duration timeout() {
+        return timeout;
+    }
+
+    /** The location of a URL that the configuration names. */
+    public Location locate(URI url) {
+        Optional<String> objection = objectionTo(url);
+        if (objection.isPresent()) {
+            throw new ConfigException(objection.get());
+        }
+        return new HttpLocation(url, url, this);
+    }
+
+    Optional<String> objectionTo(URI url) {
+        boolean secure = "https".equalsIgnoreCase(url.getScheme());
+        if (url.getHost() == null || !(secure || "http".equalsIgnoreCase(url.getScheme()))) {
+            return Optional.of("a URL needs https:// and a host name of letters, digits, dots and hyphens");
+        }
+        if (url.getRawUserInfo() != null) {
+            return Optional.of("a URL may not hold a password; use remote.bearer_token");
+        }
+        // Decided from the spelling alone: a name that resolves to loopback today may not tomorrow.
+        if (!secure
+                && environment == Environment.PRODUCTION
+                && !LOOPBACK.matcher(url.getHost().toLowerCase(Locale.ROOT)).matches()) {
+            return Optional.of("production refuses plain http to " + url.getHost() + "; use https");
+        }
+        return Optional.empty();
+    }
+
+    /** The header's value, read afresh because Kubernetes rotates its tokens. */
+    Optional<String> authorization() throws IOException {
+        return bearerToken.isEmpty() ? Optional.empty() : Optional.of(read(bearerToken.get(), Remote::bearer));
+    }
+
+    synchronized HttpClient client() throws IOException {
+        if (authorities.isEmpty()) {
+            return sharedClient.get();
+        }
+        trusting = read(
+                authorities.get(),
+                content -> trusting != null && trusting.authorities().equals(content)
+                        ? trusting
+                        : new TrustingClient(
+                                content,
+                                HttpClient.newBuilder()
+                                        .sslContext(trustOnly(content))
+                                        .build()));
+        return trusting.client();
+    }
+
+    private static <T> T read(Location location, Source.Parser<T> parser) throws IOException {
+        try {
+            return parser.parse(location.read());
+        } catch (IOException e) {
+            throw new IOException(location + " cannot be used: " + e.getMessage(), e);
+        }
+    }
+
+    private static String bearer(Content content) throws IOException {
+        String token = content.secret().reveal().strip();
+        if (!token.matches("[!-~]+")) {
+            throw new IOException("it does not hold one token in printable ASCII");
+        }
+        return "Bearer " + token;
+    }
+
+    private static SSLContext trustOnly(Content pem) throws IOException {
+        try {
+            KeyStore anchors = KeyStore.getInstance(KeyStore.getDefaultType());
+            anchors.load(null, null);
+            var certificates = CertificateFactory.getInstance("X.509")
+                    .generateCertificates(new ByteArrayInputStream(pem.text().getBytes(UTF_8)));
+            if (certificates.isEmpty()) {
+                throw new IOException("it holds no certificate");
+            }
+            for (var certificate : certificates) {
+                anchors.setCertificateEntry("ca" + anchors.size(), certificate);
+            }
+            TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            trust.init(anchors);
+            SSLContext tls = SSLContext.getInstance("TLS");
+            tls.init(null, trust.getTrustManagers(), null);
+            return tls;
+        } catch (GeneralSecurityException e) {
+            throw new IOException("it does not hold PEM certificates", e);
+        }
+    }
+}

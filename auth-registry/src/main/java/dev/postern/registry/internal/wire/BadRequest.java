@@ -1,0 +1,29 @@
+package dev.postern.registry.internal.wire;
+
+import dev.postern.AuthError;
+import dev.postern.Reason;
+
+/** Input is not a request. The message describes the input's shape and quotes no value, so a stranger may see it. */
+public final class BadRequest extends Exception {
+    private static final long serialVersionUID = 1;
+
+    private final boolean tooLarge;
+
+    private BadRequest(boolean tooLarge, String message) {
+        super(message, null, false, false);
+        this.tooLarge = tooLarge;
+    }
+
+    static BadRequest malformed(String message) {
+        return new BadRequest(false, message);
+    }
+
+    static BadRequest tooLarge(String message) {
+        return new BadRequest(true, message);
+    }
+
+    /** The denial that this amounts to. */
+    public AuthError error() {
+        return AuthError.of(tooLarge ? Reason.TOO_LARGE : Reason.MALFORMED_REQUEST, String.valueOf(getMessage()));
+    }
+}

@@ -1,0 +1,101 @@
+package dev.postern.registry.internal.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import org.jspecify.annotations.Nullable;
+
+/** Splits a stream into lines of bounded length. It is UTF-8, unless a byte-order mark says UTF-16. */
+public final class LineReader {
+    private final InputStream in;
+    private final byte[] buffer = new byte[8192];
+    private int position;
+    private int end;
+    private @Nullable Charset encoding;
+
+    /** Reads nothing yet. */
+    public LineReader(InputStream in) {
+        this.in = in;
+    }
+
+    /** Waits until there is more input, or none will come. */
+    public boolean hasNext() throws IOException {
+        if (encoding == null) {
+            encoding = detectEncoding();
+        }
+        return has(1);
+    }
+
+    private Charset detectEncoding() throws IOException {
+        if (has(1) && buffer[position] < 0 && has(2)) {
+            int mark = (buffer[position] & 0xff) << 8 | (buffer[position + 1] & 0xff);
+            if (mark == 0xFEFF || mark == 0xFFFE) {
+                return mark == 0xFEFF ? UTF_16BE : UTF_16LE;
+            }
+        }
+        return UTF_8;
+    }
+
+    /** The next line, without its end or a byte-order mark. A line over the limit is passed over, not kept. */
+    public String next(int limit) throws IOException, BadRequest {
+        Charset charset = requireNonNull(encoding);
+        byte[] lineFeed = "\n".getBytes(charset);
+        int width = lineFeed.length;
+        ByteArrayOutputStream line = new ByteArrayOutputStream();
+        long length = 0;
+        boolean ended = false;
+        while (!ended && has(width)) {
+            int start = position;
+            while (position + width <= end
+                    && !(buffer[position] == lineFeed[0] && buffer[position + width - 1] == lineFeed[width - 1])) {
+                position += width;
+            }
+            length += (position - start) / width;
+            if (length <= limit) {
+                line.write(buffer, start, position - start);
+            }
+            ended = position + width <= end;
+        }
+        if (ended) {
+            position += width;
+        } else {
+            line.write(buffer, position, end - position); // Half a UTF-16 character, if anything.
+            position = end;
+        }
+        if (length > limit) {
+            throw BadRequest.tooLarge("The line is longer than " + limit + " bytes");
+        }
+        return decode(line.toByteArray(), charset);
+    }
+
+    private static String decode(byte[] line, Charset charset) throws BadRequest {
+        try {
+            String text = charset.newDecoder().decode(ByteBuffer.wrap(line)).toString();
+            return text.startsWith("\uFEFF") ? text.substring(1) : text;
+        } catch (CharacterCodingException e) {
+            throw BadRequest.malformed("The line is not " + charset.name());
+        }
+    }
+
+    private boolean has(int bytes) throws IOException {
+        while (end - position < bytes) {
+            System.arraycopy(buffer, position, buffer, 0, end - position);
+            end -= position;
+            position = 0;
+            int read = in.read(buffer, end, buffer.length - end);
+            if (read < 0) {
+                return false;
+            }
+            end += read;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,107 @@
+package dev.postern.registry.internal.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Resource;
+import dev.postern.registry.internal.compose.Limits;
+import java.io.ByteArrayInputStream;
+import java.math.BigInteger;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One line of JSON Lines, on its way to becoming a request. */
+public final class RequestLine {
+    private final Channel channel;
+    private final Limits limits;
+    private @Nullable JsonInput input;
+
+    /** A line that has not been read yet. */
+    public RequestLine(Channel channel, Limits limits) {
+        this.channel = channel;
+        this.limits = limits;
+    }
+
+    /** Reads the line. */
+    public AuthRequest parse(String text) throws BadRequest {
+        input = new JsonInput(text, limits);
+        Fields fields = input.read("The line", Set.of("args")).only("id", "cmd", "args", "auth", "resource", "source");
+        String action = fields.text("cmd");
+        if (action.isEmpty()) {
+            throw fields.error("cmd", "may not be empty");
+        }
+        if (fields.find("id").isPresent() && id().isEmpty()) {
+            throw fields.error("id", "must be a string or a whole number");
+        }
+        String rawAction = input.raw("cmd").orElseThrow();
+        String rawArgs = args().orElse("");
+        AuthRequest.Builder request = AuthRequest.to(action)
+                .body(() -> new ByteArrayInputStream((rawAction + "\n" + rawArgs).getBytes(UTF_8)));
+        id().map(String::valueOf).ifPresent(request::id);
+        channel.source().ifPresent(request::source);
+        addCredentials(fields, request);
+        addAssertions(fields, request);
+        return request.build();
+    }
+
+    /** The request's id, a string or a number, if the line could be read that far. */
+    public Optional<Object> id() {
+        return Optional.ofNullable(input)
+                .flatMap(line -> line.member("id"))
+                .filter(id -> id instanceof String || id instanceof BigInteger);
+    }
+
+    /** The text of {@code args}, exactly as it stands. */
+    public Optional<String> args() {
+        return Optional.ofNullable(input).flatMap(line -> line.raw("args"));
+    }
+
+    private void addCredentials(Fields fields, AuthRequest.Builder request) throws BadRequest {
+        Set<CredentialKind> seen = EnumSet.noneOf(CredentialKind.class);
+        for (Fields one : fields.objects("auth")) {
+            Credential credential = Credentials.of(one);
+            // A certificate is public, so a line that holds one proves nothing.
+            if (credential.kind() == CredentialKind.MTLS && !channel.trusted()) {
+                throw fields.error("auth", "may hold an mtls credential only on a trusted channel");
+            }
+            if (!seen.add(credential.kind())) {
+                throw fields.error("auth", "may hold one credential of each type");
+            }
+            request.credential(credential);
+        }
+        if (!seen.contains(CredentialKind.MTLS)) {
+            channel.certificates().ifPresent(request::credential);
+        }
+    }
+
+    /** What only a peer that speaks for others may say. */
+    private void addAssertions(Fields fields, AuthRequest.Builder request) throws BadRequest {
+        for (String name : List.of("resource", "source")) {
+            if (fields.find(name).isPresent() && !channel.trusted()) {
+                throw fields.error(name, "is read only from a trusted channel");
+            }
+        }
+        Optional<Fields> resource = fields.findObject("resource");
+        if (resource.isPresent()) {
+            request.on(resourceOf(resource.get().only("type", "id", "owner", "service", "tags")));
+        }
+        Optional<String> source = fields.findText("source");
+        if (source.isPresent()) {
+            request.source(
+                    Addresses.parse(source.get()).orElseThrow(() -> fields.error("source", "must be an IP address")));
+        }
+    }
+
+    private static Resource resourceOf(Fields fields) throws BadRequest {
+        Resource resource = Resource.unspecified().withTags(fields.texts("tags"));
+        resource = fields.findText("type").map(resource::withType).orElse(resource);
+        resource = fields.findText("id").map(resource::withId).orElse(resource);
+        resource = fields.findText("owner").map(resource::withOwner).orElse(resource);
+        return fields.findText("service").map(resource::withService).orElse(resource);
+    }
+}

@@ -1,0 +1,17 @@
+/** Composes providers into one decision, from a configuration that reloads. */
+module dev.postern.registry {
+    requires transitive dev.postern.api;
+    requires transitive java.net.http;
+    requires com.fasterxml.jackson.core;
+    requires com.fasterxml.jackson.databind;
+    requires com.fasterxml.jackson.dataformat.toml;
+    requires com.fasterxml.jackson.dataformat.yaml;
+    requires dev.failsafe.core;
+    requires org.slf4j;
+    requires static org.jspecify;
+
+    exports dev.postern.registry;
+
+    uses dev.postern.spi.AuthProviderFactory;
+    uses dev.postern.spi.SecretSource;
+}

@@ -1,0 +1,29 @@
+package dev.postern.example.quickstart;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import org.junit.jupiter.api.Test;
+
+class QuickstartTest {
+    @Test
+    void everyRequestOfTheTourGetsItsAnswer() throws Exception {
+        ByteArrayOutputStream printed = new ByteArrayOutputStream();
+        new Quickstart(new PrintStream(printed, true, UTF_8)).run();
+
+        assertThat(printed.toString(UTF_8).replaceAll(" +", " "))
+                .contains(
+                        "A good token 204 allowed as alice, by sso",
+                        "No token 401 unauthenticated/missing_credential",
+                        "An expired token 401 unauthenticated/expired",
+                        "A token for another service 401 unauthenticated/wrong_audience",
+                        "A token without the scope 403 unauthorized/insufficient_scope",
+                        "other claims 401 unauthenticated/bad_signature",
+                        "made just now 204 allowed as alice",
+                        "its key withdrawn 401 unauthenticated/unknown_key",
+                        "A signed webhook 204 allowed as payments, by webhook",
+                        "another body 401 unauthenticated/bad_signature");
+    }
+}

@@ -1,0 +1,57 @@
+package dev.postern.cli;
+
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.JsonLines;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code postern check}. */
+@Command(
+        name = "check",
+        description =
+                "Decides requests given as JSON Lines, and prints one decision a line. Exits 0 if all were allowed, and 1 if not.")
+final class CheckCommand implements Callable<Integer> {
+    private static final Duration FIRST_LOAD = Duration.ofSeconds(30);
+
+    private final Terminal terminal;
+
+    @Mixin
+    private final ConfigOption config = new ConfigOption();
+
+    @Option(names = "--now", paramLabel = "INSTANT", description = "Decide as if it were this time.")
+    private @Nullable Instant now;
+
+    @Option(names = "--explain", description = "Add what each provider said.")
+    private boolean explain;
+
+    @Parameters(arity = "0..1", paramLabel = "REQUESTS", description = "A file of requests. Default: standard input.")
+    private @Nullable Path requests;
+
+    CheckCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        InstantSource clock = now == null ? InstantSource.system() : InstantSource.fixed(now);
+        try (InputStream in = requests == null || requests.toString().equals("-")
+                        ? terminal.in()
+                        : Files.newInputStream(requests);
+                AuthRegistry registry = config.registry(terminal).clock(clock).build()) {
+            registry.awaitReady(FIRST_LOAD);
+            JsonLines lines = JsonLines.of(registry).trusted();
+            return (explain ? lines.explained() : lines).serve(in, terminal.out()) ? Postern.YES : Postern.NO;
+        }
+    }
+}

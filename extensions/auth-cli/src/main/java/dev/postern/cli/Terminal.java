@@ -1,0 +1,24 @@
+package dev.postern.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.Map;
+
+/** The process's surroundings, so that a test can stand in for them. */
+record Terminal(InputStream in, OutputStream out, PrintStream err, Map<String, String> variables) {
+    static Terminal ofProcess() {
+        // Not System.out, which would swallow the error when the reader of a pipe has gone.
+        return new Terminal(System.in, new FileOutputStream(FileDescriptor.out), System.err, System.getenv());
+    }
+
+    void println(String line) throws IOException {
+        out.write((line + "\n").getBytes(UTF_8));
+        out.flush();
+    }
+}

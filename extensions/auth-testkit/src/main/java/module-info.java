@@ -1,0 +1,15 @@
+/** Tests for providers, and stand-ins with which hosts test themselves. */
+module dev.postern.testkit {
+    requires transitive dev.postern.registry;
+    requires transitive net.jqwik.api;
+    requires transitive org.junit.jupiter.api;
+    requires com.nimbusds.jose.jwt;
+    requires java.logging;
+    requires jdk.httpserver;
+    requires org.assertj.core;
+    requires static org.jspecify;
+
+    exports dev.postern.testkit;
+
+    opens dev.postern.testkit;
+}

@@ -1,0 +1,75 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.Reason;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What a genuine token must say to count here. */
+final class ClaimRules {
+    private static final Duration MAX_SKEW = Duration.ofHours(1);
+
+    private final Set<String> audiences;
+    private final ClaimPath audienceClaim;
+    private final Duration skew;
+    private final Map<String, String> required = new LinkedHashMap<>();
+
+    ClaimRules(Settings settings) {
+        audiences = new LinkedHashSet<>(Lists.strings(settings.get("audience")));
+        audienceClaim = ClaimPath.of(settings, "audience_claim", "aud");
+        skew = settings.find("clock_skew").map(Setting::asDuration).orElse(Duration.ofSeconds(60));
+        if (skew.compareTo(MAX_SKEW) > 0) {
+            throw settings.get("clock_skew").error("may be at most 1h, since it prolongs every token");
+        }
+        settings.find("required_claims")
+                .map(Setting::asBlock)
+                .ifPresent(claims -> claims.keys()
+                        .forEach(name -> required.put(name, claims.get(name).asString())));
+    }
+
+    Validity check(Map<String, Object> claims, Instant now) throws Rejection {
+        Validity validity = Validity.check(claims, skew, now);
+        checkAudience(audienceClaim.in(claims));
+        for (Map.Entry<String, String> claim : required.entrySet()) {
+            if (Json.asList(claims.get(claim.getKey())).stream().noneMatch(value -> reads(value, claim.getValue()))) {
+                throw new Rejection(
+                        Reason.CLAIM_MISMATCH,
+                        "The token's " + claim.getKey() + " is not what required_claims asks for");
+            }
+        }
+        // RFC 7800: its issuer meant it to be useless without the holder's key.
+        if (claims.containsKey("cnf")) {
+            throw new Rejection(
+                    Reason.BINDING_MISMATCH,
+                    "The token is bound to a key by cnf, and cannot be used as a bearer token");
+        }
+        return validity;
+    }
+
+    private void checkAudience(@Nullable Object found) throws Rejection {
+        for (Object audience : Json.asList(found)) {
+            if (audiences.contains(audience)) {
+                return;
+            }
+        }
+        throw new Rejection(
+                Reason.WRONG_AUDIENCE,
+                "The token's " + audienceClaim + " is " + (found == null ? "absent" : Rejection.quote(found))
+                        + ", and this service is " + String.join(" or ", audiences));
+    }
+
+    /** The configuration holds text, so {@code true} and {@code 2} match as they are written. */
+    private static boolean reads(Object value, String wanted) {
+        if (value instanceof Boolean) {
+            return value.toString().equalsIgnoreCase(wanted);
+        }
+        return (value instanceof String || value instanceof Number)
+                && value.toString().equals(wanted);
+    }
+}

@@ -1,0 +1,71 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.spi.Settings;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Which claims say who the caller is. */
+final class Identity {
+    private final ClaimPath principalClaim;
+    private final ClaimPath rolesClaim;
+    private final List<String> attributeClaims;
+
+    Identity(Settings settings) {
+        principalClaim = ClaimPath.of(settings, "principal_claim", "sub");
+        rolesClaim = ClaimPath.of(settings, "roles_claim", "roles");
+        attributeClaims = Lists.optional(settings, "attribute_claims");
+    }
+
+    AuthContext.Builder of(Map<String, Object> claims) throws Rejection {
+        List<String> scopes = new ArrayList<>();
+        for (String claim : List.of("scope", "scp")) {
+            names(claims.get(claim), claim).forEach(list -> scopesIn(list).forEach(scopes::add));
+        }
+        AuthContext.Builder context = AuthContext.of(principal(claims))
+                .roles(names(rolesClaim.in(claims), rolesClaim))
+                .scopes(scopes);
+        for (String name : attributeClaims) {
+            Object value = claims.get(name);
+            if (value != null) {
+                context.attribute(name, value);
+            }
+        }
+        return context;
+    }
+
+    private String principal(Map<String, Object> claims) throws Rejection {
+        Object value = principalClaim.in(claims);
+        if (!isName(value) || String.valueOf(value).isBlank()) {
+            throw Rejection.malformed("The token's " + principalClaim + " does not name a principal");
+        }
+        return String.valueOf(value);
+    }
+
+    /** A claim of another shape is refused rather than skipped: a role that goes missing may be one that a rule denies. */
+    private static List<String> names(@Nullable Object value, Object claim) throws Rejection {
+        List<String> names = new ArrayList<>();
+        for (Object item : Json.asList(value)) {
+            if (!isName(item)) {
+                throw Rejection.malformed("The token's " + claim + " is not a name or a list of names");
+            }
+            if (!item.equals("")) {
+                names.add(item.toString());
+            }
+        }
+        return names;
+    }
+
+    private static boolean isName(@Nullable Object value) {
+        return value instanceof String || (value instanceof Number && !(value instanceof Double));
+    }
+
+    /** RFC 6749, section 3.3. */
+    static Stream<String> scopesIn(String list) {
+        return Arrays.stream(list.split(" ", -1)).filter(scope -> !scope.isEmpty());
+    }
+}

@@ -1,0 +1,95 @@
+package dev.postern.jwt.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.Secret;
+import dev.postern.crypto.Algorithm;
+import dev.postern.crypto.VerificationKey;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Optional;
+
+/** A token in compact form (RFC 7515, section 7.1), taken apart. Nothing in it has been verified. */
+final class Jws {
+    private final Map<String, Object> header;
+    private final Map<String, Object> claims;
+    private final byte[] signingInput;
+    private final byte[] signature;
+
+    private Jws(Map<String, Object> header, Map<String, Object> claims, byte[] signingInput, byte[] signature) {
+        this.header = header;
+        this.claims = claims;
+        this.signingInput = signingInput;
+        this.signature = signature;
+    }
+
+    static Jws parse(Secret token) throws Rejection {
+        byte[] text = token.revealBytes();
+        int firstDot = dotFrom(text, 0);
+        int secondDot = dotFrom(text, firstDot + 1);
+        return new Jws(
+                object("header", decode(text, 0, firstDot)),
+                object("payload", decode(text, firstDot + 1, secondDot)),
+                Arrays.copyOf(text, secondDot),
+                decode(text, secondDot + 1, text.length));
+    }
+
+    private static int dotFrom(byte[] text, int start) throws Rejection {
+        for (int i = start; i < text.length; i++) {
+            if (text[i] == '.') {
+                return i;
+            }
+        }
+        throw notCompact();
+    }
+
+    /** No padding and no spare bits, so that a token has one spelling and cannot slip past a list of hashes. */
+    private static byte[] decode(byte[] text, int start, int end) throws Rejection {
+        int tail = (end - start) % 4;
+        String lastCharacters = tail == 2 ? "AQgw" : "AEIMQUYcgkosw048";
+        if (end > start && (text[end - 1] == '=' || (tail > 0 && lastCharacters.indexOf(text[end - 1]) < 0))) {
+            throw notCompact();
+        }
+        try {
+            return Base64.getUrlDecoder().decode(Arrays.copyOfRange(text, start, end));
+        } catch (IllegalArgumentException e) {
+            throw notCompact();
+        }
+    }
+
+    private static Rejection notCompact() {
+        return Rejection.malformed("The token is not three parts of unpadded base64url, joined by dots");
+    }
+
+    private static Map<String, Object> object(String part, byte[] json) throws Rejection {
+        String text = new String(json, UTF_8);
+        // Different bad bytes would all read as one replacement character, and so as one name.
+        if (text.indexOf('\uFFFD') >= 0 && !Arrays.equals(text.getBytes(UTF_8), json)) {
+            throw Rejection.malformed("The token's " + part + " is not UTF-8");
+        }
+        try {
+            return Json.object(text);
+        } catch (IOException e) {
+            throw Rejection.malformed("The token's " + part + " cannot be read: " + e.getMessage());
+        }
+    }
+
+    Map<String, Object> header() {
+        return header;
+    }
+
+    Map<String, Object> claims() {
+        return claims;
+    }
+
+    /** The one thing that a token may say about its key. {@code jwk}, {@code jku}, {@code x5u} and {@code x5c} are never read. */
+    Optional<String> keyId() {
+        return Optional.ofNullable(header.get("kid")).map(String::valueOf).filter(id -> !id.isEmpty());
+    }
+
+    boolean isSignedBy(VerificationKey key, Algorithm algorithm) {
+        return key.verifies(algorithm, signingInput, signature);
+    }
+}

@@ -1,0 +1,69 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.Reason;
+import dev.postern.crypto.Algorithm;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** One version of an issuer's keys. It equals only itself, which is how a cache tells versions apart. */
+final class KeySet {
+    private final List<SigningKey> keys;
+    private final List<String> skipped;
+
+    /** A set, with a line on each key that was left out of it. */
+    KeySet(List<SigningKey> keys, List<String> skipped) {
+        this.keys = List.copyOf(keys);
+        this.skipped = List.copyOf(skipped);
+    }
+
+    boolean isEmpty() {
+        return keys.isEmpty();
+    }
+
+    boolean verifies(Jws jws, Algorithm algorithm) {
+        Optional<String> keyId = jws.keyId();
+        String issuer = String.valueOf(jws.claims().get("iss"));
+        for (SigningKey key : keys) {
+            if (key.answersTo(keyId)
+                    && key.serves(algorithm)
+                    && key.maySignFor(issuer)
+                    && jws.isSignedBy(key.key(), algorithm)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    boolean hasKeyFor(Jws jws, Algorithm algorithm) {
+        return named(jws).anyMatch(key -> key.serves(algorithm));
+    }
+
+    /** Why {@link #verifies} said no. */
+    Rejection whyNot(Jws jws, Algorithm algorithm) {
+        if (hasKeyFor(jws, algorithm)) {
+            return new Rejection(
+                    Reason.BAD_SIGNATURE, "The token's signature was not made by a key that signs for its issuer");
+        }
+        String id = jws.keyId().map(Rejection::quote).orElse("");
+        if (!id.isEmpty() && named(jws).findAny().isPresent()) {
+            return new Rejection(Reason.ALGORITHM_NOT_ALLOWED, "The key " + id + " is not for " + algorithm);
+        }
+        return new Rejection(
+                Reason.UNKNOWN_KEY,
+                "The issuer has no key " + (id.isEmpty() ? "for " + algorithm : "with the id " + id) + skippedNote());
+    }
+
+    private Stream<SigningKey> named(Jws jws) {
+        Optional<String> keyId = jws.keyId();
+        return keys.stream().filter(key -> key.answersTo(keyId));
+    }
+
+    /** The end of a message that names the first keys that were left out, if any were. */
+    String skippedNote() {
+        return skipped.isEmpty()
+                ? ""
+                : " (left out: " + skipped.stream().limit(3).collect(Collectors.joining("; ")) + ")";
+    }
+}

@@ -1,0 +1,135 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.AuthError;
+import dev.postern.Reason;
+import dev.postern.crypto.Algorithm;
+import dev.postern.crypto.PublicKeys;
+import dev.postern.crypto.VerificationKey;
+import dev.postern.spi.Content;
+import dev.postern.spi.Location;
+import java.io.IOException;
+import java.security.InvalidKeyException;
+import java.security.PublicKey;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads keys as issuers publish them: a JWK set, one JWK, PEM, or Firebase's map of certificates. */
+final class KeySets {
+    private static final Logger LOG = LoggerFactory.getLogger("dev.postern.jwt");
+    // SPIFFE's bundles mark their token keys as jwt-svid.
+    private static final Set<String> SIGNING_USES = Set.of("sig", "jwt-svid");
+
+    private final List<SigningKey> keys = new ArrayList<>();
+    private final List<String> skipped = new ArrayList<>();
+
+    private KeySets() {}
+
+    /** Parses the content. A key that cannot be used is left out, and spoils no other. */
+    static KeySet parse(Content content, Location location) throws IOException {
+        KeySets reader = new KeySets();
+        String text = content.text();
+        if (text.stripLeading().startsWith("{")) {
+            reader.readJson(Json.object(text));
+        } else if (text.contains("-----BEGIN ")) {
+            reader.readPem(text, Optional.empty());
+        } else {
+            throw new IOException("it is neither JSON nor PEM");
+        }
+        KeySet set = new KeySet(reader.keys, reader.skipped);
+        if (!reader.skipped.isEmpty()) {
+            LOG.warn(
+                    "{}",
+                    AuthError.of(Reason.UNKNOWN_KEY, location + " holds keys that cannot be used" + set.skippedNote())
+                            .message());
+        }
+        return set;
+    }
+
+    static KeySet ofSecret(Content content, Set<Algorithm> algorithms) throws IOException {
+        try {
+            VerificationKey key = VerificationKey.hmac(content.secret());
+            for (Algorithm algorithm : algorithms) {
+                if (!key.supports(algorithm)) {
+                    throw new IOException("it is shorter than the hash of " + algorithm);
+                }
+            }
+            return new KeySet(List.of(new SigningKey(key, Optional.empty())), List.of());
+        } catch (InvalidKeyException e) {
+            throw new IOException(e.getMessage(), e);
+        }
+    }
+
+    private void readJson(Map<String, Object> document) throws IOException {
+        if (document.get("keys") instanceof List<?> jwks) {
+            jwks.forEach(jwk -> readJwk(jwk instanceof Map<?, ?> members ? members : Map.of()));
+        } else if (document.containsKey("kty")) {
+            readJwk(document);
+        } else if (!document.isEmpty()
+                && document.values().stream()
+                        .allMatch(value -> value instanceof String pem && pem.contains("-----BEGIN "))) {
+            for (Map.Entry<String, Object> certificate : document.entrySet()) {
+                try {
+                    readPem(certificate.getValue().toString(), Optional.of(certificate.getKey()));
+                } catch (IOException e) {
+                    skip(Optional.of(certificate.getKey()), e);
+                }
+            }
+        } else {
+            // An error page in JSON must not pass for a set from which every key was withdrawn.
+            throw new IOException(
+                    document.containsKey("jwks_uri")
+                            ? "it is an issuer's metadata, not a key set; leave out jwks_uri to use discovery"
+                            : "it is not a key set");
+        }
+    }
+
+    private void readPem(String text, Optional<String> id) throws IOException {
+        List<PublicKey> found;
+        try {
+            found = PublicKeys.fromPem(text);
+        } catch (InvalidKeyException e) {
+            throw new IOException(e.getMessage(), e);
+        }
+        for (PublicKey key : found) {
+            try {
+                keys.add(new SigningKey(VerificationKey.of(key), id));
+            } catch (InvalidKeyException e) {
+                skip(id, e);
+            }
+        }
+    }
+
+    private void readJwk(Map<?, ?> members) {
+        Map<String, Object> jwk = new HashMap<>();
+        members.forEach((name, value) -> jwk.put(name.toString(), value));
+        Optional<Algorithm> algorithm = text(jwk, "alg").flatMap(Algorithm::ofJoseName);
+        // Keys for encryption are ordinary, and not worth a warning.
+        if (!SIGNING_USES.contains(text(jwk, "use").orElse("sig"))
+                || !Json.asList(jwk.getOrDefault("key_ops", "verify")).contains("verify")) {
+            return;
+        }
+        try {
+            VerificationKey key = VerificationKey.of(PublicKeys.fromJwk(jwk));
+            if (text(jwk, "alg").isPresent() && algorithm.filter(key::supports).isEmpty()) {
+                throw new InvalidKeyException("its alg is not a supported signature for that key");
+            }
+            keys.add(new SigningKey(key, text(jwk, "kid"), algorithm, text(jwk, "issuer")));
+        } catch (InvalidKeyException e) {
+            skip(text(jwk, "kid"), e);
+        }
+    }
+
+    private static Optional<String> text(Map<String, Object> jwk, String name) {
+        return Optional.ofNullable(jwk.get(name)).map(String::valueOf).filter(value -> !value.isEmpty());
+    }
+
+    private void skip(Optional<String> id, Exception why) {
+        skipped.add(id.map(Rejection::quote).orElse("a key") + ": " + why.getMessage());
+    }
+}

@@ -1,0 +1,67 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.ConfigException;
+import dev.postern.crypto.Algorithm;
+import dev.postern.spi.Location;
+import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import dev.postern.spi.Source;
+import java.net.URISyntaxException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Decides where each issuer's keys come from: {@code secret}, {@code jwks_uri}, or discovery. */
+final class KeySources {
+    private final Settings settings;
+    private final ProviderContext context;
+    private final Optional<Keys> shared;
+    private final Map<String, Keys> discovered = new HashMap<>();
+
+    KeySources(Settings settings, ProviderContext context, Set<Algorithm> algorithms) {
+        this.settings = settings;
+        this.context = context;
+        Optional<Location> secret = settings.find("secret").map(Setting::asLocation);
+        Optional<Location> keySet = settings.find("jwks_uri").map(Setting::asLocation);
+        if (secret.isPresent() && keySet.isPresent()) {
+            throw settings.error("has both secret and jwks_uri; choose one, or make two providers");
+        }
+        shared = secret.map(
+                        location -> new Keys(context.watch(location, content -> KeySets.ofSecret(content, algorithms))))
+                .or(() -> keySet.map(this::watch));
+    }
+
+    /** The keys of one of the configured issuers. Discovered issuers never sign for each other. */
+    Keys of(String issuer, List<String> configured) {
+        if (shared.isPresent()) {
+            return shared.get();
+        }
+        // Google also spells its issuer without the scheme.
+        String url = configured.contains("https://" + issuer) ? "https://" + issuer : issuer;
+        return discovered.computeIfAbsent(url, unused -> watch(discovery(url)));
+    }
+
+    private Location discovery(String issuer) {
+        try {
+            return new Discovery(issuer, context.locate(Discovery.urlOf(issuer)));
+        } catch (URISyntaxException e) {
+            throw settings.get("issuer").error("is not a URL at which keys can be discovered; set jwks_uri");
+        } catch (ConfigException e) {
+            throw settings.get("issuer")
+                    .error("cannot be used to discover keys, so set jwks_uri or mend it: " + e.getMessage());
+        }
+    }
+
+    private Keys watch(Location location) {
+        Source<KeySet> source = context.watch(location, content -> KeySets.parse(content, location));
+        // Later, an empty set is how the last key is withdrawn. At start-up it is a mistake.
+        if (!location.isRemote() && source.current().filter(KeySet::isEmpty).isPresent()) {
+            throw settings.error("finds no usable signing key in " + location
+                    + source.current().orElseThrow().skippedNote());
+        }
+        return new Keys(source);
+    }
+}

@@ -1,0 +1,45 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.Reason;
+import dev.postern.crypto.Algorithm;
+import dev.postern.spi.Source;
+import java.util.Optional;
+
+/** An issuer's keys as they change. */
+final class Keys {
+    private final Source<KeySet> source;
+
+    Keys(Source<KeySet> source) {
+        this.source = source;
+    }
+
+    /** Checks the signature, and returns the version of the key set that vouches for it. */
+    KeySet verify(Jws jws, Algorithm algorithm) throws Rejection {
+        KeySet known = source.current().orElseThrow(this::unavailable);
+        if (known.verifies(jws, algorithm)) {
+            return known;
+        }
+        // The keys may have rotated, under a new id or the same one.
+        Optional<KeySet> fresh = source.refresh();
+        if (fresh.isEmpty() && !known.hasKeyFor(jws, algorithm)) {
+            throw unavailable(); // The token may well be good.
+        }
+        KeySet latest = fresh.orElse(known);
+        if (!latest.equals(known) && latest.verifies(jws, algorithm)) {
+            return latest;
+        }
+        throw latest.whyNot(jws, algorithm);
+    }
+
+    /** Whether this version of the key set is still the one in force. */
+    boolean isCurrent(KeySet version) {
+        return version.equals(source.current().orElse(null));
+    }
+
+    private Rejection unavailable() {
+        return new Rejection(
+                Reason.KEYS_UNAVAILABLE,
+                "The issuer's keys are unavailable"
+                        + source.problem().map(why -> ": " + why).orElse(""));
+    }
+}

@@ -1,0 +1,42 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.crypto.Algorithm;
+import dev.postern.crypto.VerificationKey;
+import java.util.Optional;
+
+/**
+ * A trusted key, and what its publisher said about it.
+ *
+ * @param only the one algorithm that it is for
+ * @param issuer the one issuer that it signs for, as Entra's key sets say
+ */
+record SigningKey(VerificationKey key, Optional<String> id, Optional<Algorithm> only, Optional<String> issuer) {
+    SigningKey(VerificationKey key, Optional<String> id) {
+        this(key, id, Optional.empty(), Optional.empty());
+    }
+
+    /** A key without an id answers to any, and a token without one may mean any key. */
+    boolean answersTo(Optional<String> keyId) {
+        return id.isEmpty() || keyId.isEmpty() || id.equals(keyId);
+    }
+
+    boolean serves(Algorithm algorithm) {
+        return key.supports(algorithm) && only.orElse(algorithm) == algorithm;
+    }
+
+    /** Keeps the key of one tenant, such as that of personal accounts, from signing for another. */
+    boolean maySignFor(String tokenIssuer) {
+        if (issuer.isEmpty()
+                || issuer.get().contains(Issuers.TENANT)
+                || issuer.get().equals(tokenIssuer)) {
+            return true;
+        }
+        // A tenant's two forms of issuer differ in their host, and share the first segment of the path.
+        return !tenantOf(tokenIssuer).isEmpty() && tenantOf(tokenIssuer).equals(tenantOf(issuer.get()));
+    }
+
+    private static String tenantOf(String url) {
+        String[] parts = url.split("/", 5);
+        return parts.length > 3 ? parts[3] : "";
+    }
+}

@@ -1,0 +1,12 @@
+/** The {@code jwt} provider. */
+module dev.postern.jwt {
+    requires transitive dev.postern.api;
+    requires com.fasterxml.jackson.core;
+    requires com.github.benmanes.caffeine;
+    requires dev.postern.crypto;
+    requires org.slf4j;
+    requires static org.jspecify;
+
+    provides dev.postern.spi.AuthProviderFactory with
+            dev.postern.jwt.internal.JwtProviderFactory;
+}
