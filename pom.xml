@@ -291,12 +291,14 @@
       <activation>
         <jdk>[17,26)</jdk>
       </activation>
+      <properties>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+      </properties>
       <build>
         <plugins>
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <failOnWarning>true</failOnWarning>
               <compilerArgs>
                 <arg>${javac.lint}</arg>
                 <arg>-XDcompilePolicy=simple</arg>

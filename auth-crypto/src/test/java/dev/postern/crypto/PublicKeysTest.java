@@ -1,0 +1,73 @@
+package dev.postern.crypto;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.security.InvalidKeyException;
+import java.security.Key;
+import java.security.KeyPair;
+import java.security.PublicKey;
+import java.security.interfaces.RSAPublicKey;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class PublicKeysTest {
+    private static final KeyPair EC = VerificationKeyTest.generate("EC", 256);
+
+    static String pem(String label, Key key) {
+        return "-----BEGIN " + label + "-----\r\n" + Base64.getMimeEncoder().encodeToString(key.getEncoded())
+                + "\r\n-----END " + label + "-----\r\n";
+    }
+
+    @Test
+    void pemBlocksAreFoundAmongComments() throws Exception {
+        PublicKey edwards = VerificationKeyTest.generate("Ed25519", 255).getPublic();
+
+        assertThat(PublicKeys.fromPem("# ours\n" + pem("PUBLIC KEY", EC.getPublic()) + "theirs:\n"
+                        + pem("PUBLIC KEY", edwards).indent(4)))
+                .containsExactly(EC.getPublic(), edwards);
+    }
+
+    @Test
+    void aPrivateKeyIsRefusedByItsLabel() {
+        assertThatThrownBy(() -> PublicKeys.fromPem(pem("PRIVATE KEY", EC.getPrivate())))
+                .hasMessageContaining("PRIVATE KEY block");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "",
+                "-----BEGIN PUBLIC KEY-----\nAAAA",
+                "-----BEGIN PUBLIC KEY-----\n!\n-----END PUBLIC KEY-----",
+                "-----BEGIN PUBLIC KEY-----\nAAAA\n-----END PUBLIC KEY-----",
+                "-----BEGIN CERTIFICATE----------END CERTIFICATE-----"
+            })
+    void brokenPemIsRefused(String text) {
+        assertThatExceptionOfType(InvalidKeyException.class).isThrownBy(() -> PublicKeys.fromPem(text));
+    }
+
+    @Test
+    void aModulusMayBePaddedInEitherWay() throws Exception {
+        RSAPublicKey key =
+                (RSAPublicKey) VerificationKeyTest.generate("RSA", 2048).getPublic();
+        // 257 bytes, the first of them zero, and so also an equals sign.
+        String modulus = Base64.getUrlEncoder().encodeToString(key.getModulus().toByteArray());
+
+        assertThat(PublicKeys.fromJwk(Map.of("kty", "RSA", "n", modulus, "e", "AQAB", "x5c", List.of("junk"))))
+                .isEqualTo(key);
+    }
+
+    @Test
+    void aJwkWithWhichItsReaderCouldSignIsRefused() {
+        assertThatThrownBy(() -> PublicKeys.fromJwk(Map.of("kty", "oct", "k", "AAAA")))
+                .hasMessageContaining("private or shared");
+        assertThatThrownBy(() -> PublicKeys.fromJwk(Map.of("kty", "OKP", "crv", "Ed25519", "x", "AAAA", "d", "AAAA")))
+                .hasMessageContaining("private or shared");
+    }
+}

@@ -1,0 +1,137 @@
+package dev.postern.cli;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMember;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.security.Provider;
+import java.security.Security;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** The rules between modules. They stand here because the command line has every module on its class path. */
+class ModuleRulesTest {
+    private static final JavaClasses POSTERN = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.postern");
+    private static final String[] API = {"dev.postern", "dev.postern.spi", "dev.postern.store", "dev.postern.audit"};
+    private static final List<String> PROVIDERS = List.of("jwt", "passthrough");
+
+    private static String[] apiAnd(String... more) {
+        return Stream.of(API, new String[] {"java..", "javax..", "org.jspecify.."}, more)
+                .flatMap(Stream::of)
+                .toArray(String[]::new);
+    }
+
+    private static void assertUsesOfPosternOnly(String module, String... allowed) {
+        classes()
+                .that()
+                .resideInAPackage(module)
+                .should()
+                .onlyDependOnClassesThat(JavaClass.Predicates.resideOutsideOfPackage("dev.postern..")
+                        .or(JavaClass.Predicates.resideInAnyPackage(apiAnd(allowed)))
+                        .or(JavaClass.Predicates.resideInAPackage(module)))
+                .check(POSTERN);
+    }
+
+    @Test
+    void theApiNeedsOnlyTheJdk() {
+        classes()
+                .that()
+                .resideInAnyPackage(API)
+                .should()
+                .onlyDependOnClassesThat()
+                .resideInAnyPackage(apiAnd())
+                .check(POSTERN);
+    }
+
+    @Test
+    void aProviderKnowsNeitherTheRegistryNorAnotherProvider() {
+        PROVIDERS.forEach(provider -> assertUsesOfPosternOnly("dev.postern." + provider + "..", "dev.postern.crypto"));
+        assertUsesOfPosternOnly("dev.postern.crypto..");
+    }
+
+    @Test
+    void theRegistryKnowsNoProviderAndNoCryptographyLibrary() {
+        assertUsesOfPosternOnly("dev.postern.registry..");
+        noClasses()
+                .that()
+                .resideInAPackage("dev.postern.registry..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("com.nimbusds..", "org.bouncycastle..", "com.google.crypto..")
+                .check(POSTERN);
+    }
+
+    @Test
+    void noModuleReachesIntoAnothersInternals() {
+        slices().matching("dev.postern.(*)..")
+                .should()
+                .notDependOnEachOther()
+                .ignoreDependency(
+                        JavaClass.Predicates.resideInAPackage("dev.postern.."),
+                        JavaClass.Predicates.resideOutsideOfPackage("..internal.."))
+                .check(POSTERN);
+    }
+
+    @Test
+    void noLibraryShowsInAnExportedSignature() {
+        List<JavaClass> exported = POSTERN.stream()
+                .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC)
+                        && !type.getPackageName().matches(".*\\.(internal|testkit|cli)\\b.*"))
+                .toList();
+        Stream<JavaClass> inMembers = exported.stream()
+                .flatMap(type -> type.getMembers().stream())
+                .filter(ModuleRulesTest::isVisible)
+                .flatMap(member -> member.getAllInvolvedRawTypes().stream());
+        Stream<JavaClass> inherited = exported.stream()
+                .flatMap(type ->
+                        Stream.concat(type.getAllRawSuperclasses().stream(), type.getAllRawInterfaces().stream()));
+
+        assertThat(Stream.concat(inMembers, inherited)
+                        .filter(type -> !type.isPrimitive())
+                        .map(JavaClass::getName)
+                        .distinct())
+                .isNotEmpty()
+                .allMatch(name -> name.matches("(java|javax|dev\\.postern)\\..*") && !name.contains(".internal."));
+    }
+
+    private static boolean isVisible(JavaMember member) {
+        return !Collections.disjoint(member.getModifiers(), Set.of(JavaModifier.PUBLIC, JavaModifier.PROTECTED));
+    }
+
+    @Test
+    void nothingChangesTheWholeJvm() {
+        noClasses()
+                .should()
+                .callMethod(Security.class, "addProvider", Provider.class)
+                .orShould()
+                .callMethod(Security.class, "insertProviderAt", Provider.class, int.class)
+                .orShould()
+                .callMethod(Security.class, "setProperty", String.class, String.class)
+                .orShould()
+                .callMethod(System.class, "setProperty", String.class, String.class)
+                .check(POSTERN);
+    }
+
+    @Test
+    void theTimeComesFromTheInjectedClock() {
+        noClasses()
+                .should()
+                .callMethod(Instant.class, "now")
+                .orShould()
+                .callMethod(System.class, "currentTimeMillis")
+                .check(POSTERN);
+    }
+}

@@ -1,0 +1,178 @@
+package dev.postern.testkit;
+
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import dev.postern.Bytes;
+import dev.postern.store.Changes;
+import dev.postern.store.Store;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** What every {@link Store} must do, as JUnit 5 tests. Extend it in a test class. */
+public abstract class StoreContract {
+    private static final String THINGS = "things";
+
+    private final MovableClock clock = MovableClock.at("2030-01-01T00:00:00Z");
+    private @Nullable Store store;
+
+    /** For subclasses. */
+    protected StoreContract() {}
+
+    /** An empty store that tells the time by this clock. If it is {@link AutoCloseable}, the contract closes it. */
+    protected abstract Store emptyStore(InstantSource clock) throws Exception;
+
+    @BeforeEach
+    void open() throws Exception {
+        store = emptyStore(clock);
+    }
+
+    @AfterEach
+    void close() throws Exception {
+        if (store instanceof AutoCloseable closeable) {
+            closeable.close();
+        }
+    }
+
+    private Store store() {
+        return requireNonNull(store);
+    }
+
+    private static StoredValue value(String text) {
+        return StoredValue.of(1, Bytes.of(text));
+    }
+
+    private long put(String key, StoredValue value) {
+        return store().commit(List.of(Write.put(THINGS, key, value))).orElseThrow();
+    }
+
+    private boolean commits(Write... writes) {
+        return store().commit(List.of(writes)).isPresent();
+    }
+
+    private List<String> keys(String prefix, String after, int limit) {
+        return store().list(THINGS, prefix, after, limit).stream()
+                .map(StoredRecord::key)
+                .toList();
+    }
+
+    /** Format, bytes and expiry all come back, and only under the exact collection and key. */
+    @Test
+    public void aRecordComesBackAsItWasWritten() {
+        StoredValue value = StoredValue.of(7, Bytes.of(new byte[] {0, -1, 39}))
+                .until(clock.instant().plusMillis(1500));
+        long version = put("k'; -- é", value);
+
+        assertThat(store().get(THINGS, "k'; -- é")).contains(new StoredRecord(THINGS, "k'; -- é", version, value));
+        assertThat(store().get(THINGS, "K'; -- é")).isEmpty();
+        assertThat(store().get("others", "k'; -- é")).isEmpty();
+        assertThat(store().get(THINGS, "no key has \0")).isEmpty();
+    }
+
+    /** Otherwise a context that rested on the old record would come back to life. */
+    @Test
+    public void aRecordThatIsMadeAgainHasANewVersion() {
+        long first = put("k", value("a"));
+        assertThat(commits(Write.delete(THINGS, "k"))).isTrue();
+        assertThat(store().get(THINGS, "k")).isEmpty();
+
+        assertThat(put("k", value("a"))).isGreaterThan(first);
+    }
+
+    /** Each kind of condition, failing beside a write that would have succeeded. */
+    @Test
+    public void aCommitWhoseConditionFailsChangesNothing() {
+        long version = put("k", value("a"));
+        Write other = Write.put(THINGS, "other", value("b"));
+
+        assertThat(commits(other, Write.insert(THINGS, "k", value("b")))).isFalse();
+        assertThat(commits(other, Write.delete(THINGS, "k").ifVersion(version + 1)))
+                .isFalse();
+        assertThat(commits(other, Write.check(THINGS, "absent", version))).isFalse();
+        assertThat(keys("", "", 10)).containsExactly("k");
+        assertThat(commits(other, Write.check(THINGS, "k", version), Write.check(THINGS, "absent", Write.ABSENT)))
+                .isTrue();
+        assertThat(store().get(THINGS, "k").map(StoredRecord::version)).contains(version);
+    }
+
+    /** Their meaning would depend on the order. */
+    @Test
+    public void twoWritesOfOneKeyAreRefused() {
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> commits(Write.delete(THINGS, "k"), Write.put(THINGS, "k", value("a"))));
+    }
+
+    /** To reads, listings and conditions alike. */
+    @Test
+    public void anExpiredRecordIsAbsent() {
+        put("k", value("a").until(clock.instant().plusSeconds(10)));
+        assertThat(store().get(THINGS, "k")).isPresent();
+        clock.advance(Duration.ofSeconds(10));
+
+        assertThat(store().get(THINGS, "k")).isEmpty();
+        assertThat(keys("", "", 10)).isEmpty();
+        assertThat(commits(Write.insert(THINGS, "k", value("b")))).isTrue();
+    }
+
+    /** A prefix is plain text, whatever it would mean in a pattern. */
+    @Test
+    public void listingGoesByPagesInTheOrderOfKeys() {
+        Stream.of("a_b", "a_B", "a_", "a_c", "axb", "A_a", "b").forEach(key -> put(key, value(key)));
+
+        assertThat(keys("a_", "", 3)).containsExactly("a_", "a_B", "a_b");
+        assertThat(keys("a_", "a_b", 3)).containsExactly("a_c");
+        assertThat(keys("%", "", 3)).isEmpty();
+    }
+
+    /** Caches rely on this to learn of a revocation. */
+    @Test
+    public void theFeedReportsWritesAndDeletionsInOrder() {
+        put("before", value("a"));
+        long cursor = store().cursor();
+        put("one", value("a"));
+        assertThat(commits(Write.delete(THINGS, "before"))).isTrue();
+
+        Changes first = store().changesSince(cursor, 1).orElseThrow();
+        Changes rest = store().changesSince(first.cursor(), 10).orElseThrow();
+        assertThat(first.keys()).containsExactly(new Changes.Key(THINGS, "one"));
+        assertThat(rest.keys()).containsExactly(new Changes.Key(THINGS, "before"));
+        assertThat(store().changesSince(rest.cursor(), 10).orElseThrow().keys()).isEmpty();
+    }
+
+    /** Nonces and renewals rely on this. */
+    @Test
+    public void ofRacingConditionalWritesExactlyOneWins() throws Exception {
+        long version = put("k", value("a"));
+        ExecutorService threads = Executors.newFixedThreadPool(8);
+        try {
+            for (Write write : List.of(
+                    Write.insert(THINGS, "new", value("b")),
+                    Write.put(THINGS, "k", value("b")).ifVersion(version))) {
+                int wins = 0;
+                for (Future<Boolean> racer : threads.invokeAll(
+                        Collections.<Callable<Boolean>>nCopies(32, () -> commits(write)), 1, TimeUnit.MINUTES)) {
+                    wins += racer.get() ? 1 : 0;
+                }
+                assertThat(wins).isOne();
+            }
+        } finally {
+            threads.shutdownNow();
+        }
+    }
+}
