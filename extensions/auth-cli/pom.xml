@@ -15,6 +15,11 @@
   <name>Postern command line</name>
   <description>The postern command, as one runnable jar.</description>
 
+  <properties>
+    <!-- It exports nothing. -->
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.postern</groupId>

@@ -38,6 +38,7 @@ import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -222,6 +223,7 @@ public final class AuthRegistry implements AutoCloseable {
         private final Map<String, AuthProvider> instances = new HashMap<>();
         private final List<AuthProviderFactory> factories = new ArrayList<>();
         private final List<SecretSource> secretSources = new ArrayList<>();
+        private Set<String> dropped = Set.of();
         private @Nullable Path file;
         private @Nullable Map<String, Object> map;
         private InstantSource clock = InstantSource.system();
@@ -245,7 +247,7 @@ public final class AuthRegistry implements AutoCloseable {
         }
 
         /**
-         * Sets a key of the {@code auth} block, in place of what a file or a map says there.
+         * Sets a key of the {@code auth} block, in place of what a file or a map says for any environment.
          *
          * @param value as for {@link ProviderConfig#with}
          */
@@ -259,8 +261,10 @@ public final class AuthRegistry implements AutoCloseable {
             return set("environment", environment);
         }
 
-        /** Sets {@code mode} and the keys that go with it. */
+        /** Sets {@code mode} and all the keys that go with it, whatever a file or a map says of them. */
         public Builder composition(Composition composition) {
+            dropped = Composition.KEYS;
+            settings.keySet().removeAll(dropped);
             composition.settings().forEach(this::set);
             return this;
         }
@@ -335,24 +339,24 @@ public final class AuthRegistry implements AutoCloseable {
          * @throws ConfigException if the configuration cannot be used
          */
         public AuthRegistry build() {
-            Live live = assemble();
+            Live live = assemble(store);
             live.start();
             return new AuthRegistry(live);
         }
 
         /**
-         * Checks the configuration and its local files as {@link #build} would, and contacts no server.
+         * Checks the configuration and its local files as {@link #build} would, and touches no server and no store.
          *
          * @return what would be active; a provider with a remote source shows as not ready
          * @throws ConfigException if the configuration cannot be used
          */
         public Status validate() {
-            try (Live live = assemble()) {
+            try (Live live = assemble(new MemoryStore(clock))) {
                 return new Status(live);
             }
         }
 
-        private Live assemble() {
+        private Live assemble(@Nullable Store store) {
             if (file != null && map != null) {
                 throw new ConfigException(
                         "A registry takes a file or a map, not both; use set to override a file's keys");
@@ -362,6 +366,7 @@ public final class AuthRegistry implements AutoCloseable {
                             Optional.ofNullable(file),
                             map == null ? Map.of("auth", Map.of()) : map,
                             new LinkedHashMap<>(settings),
+                            dropped,
                             List.copyOf(providers)),
                     new Host(
                             clock,

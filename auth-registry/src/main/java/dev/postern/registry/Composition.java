@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /**
@@ -14,6 +15,8 @@ import java.util.TreeMap;
  * }</pre>
  */
 public sealed class Composition {
+    static final Set<String> KEYS = Set.of("mode", "require", "auth_policy", "merge", "principal_from");
+
     private final Map<String, String> settings;
 
     private Composition(Map<String, String> settings) {

@@ -270,9 +270,9 @@ class AuthRegistryTest {
                 .build();
         assertThat(List.of(check(REQUEST), check(REQUEST), check(REQUEST))).containsOnly("bad_signature");
 
-        failure.set(Reason.KEYS_UNAVAILABLE);
+        failure.set(Reason.STORE_UNAVAILABLE);
         assertThat(List.of(check(REQUEST), check(REQUEST), check(REQUEST)))
-                .containsExactly("keys_unavailable", "keys_unavailable", "circuit_open");
+                .containsExactly("store_unavailable", "store_unavailable", "circuit_open");
         assertThat(auth.status().isReady()).isFalse();
 
         failure.set(Reason.BAD_SIGNATURE);
@@ -321,5 +321,35 @@ class AuthRegistryTest {
                                 auth.authorize(AuthContext.of("alice").build(), REQUEST))
                         .map(Fixtures::gist))
                 .containsOnly("closed");
+    }
+
+    @Test
+    void aClaimedTokenReachesItsProviderThoughItLooksLikeAJwt() {
+        auth = builder.provider(
+                        "paseto",
+                        new Fixtures.Fake(
+                                request -> Authentication.verified(AuthContext.of(request.credentials()
+                                                .get(0)
+                                                .kind()
+                                                .name())
+                                        .build()),
+                                Set.of("v4.public."),
+                                new AtomicBoolean()))
+                .build();
+
+        assertThat(check(AuthRequest.to("read").bearer("v4.public.abcd").build()))
+                .isEqualTo("OPAQUE");
+    }
+
+    @Test
+    void aFileCannotWeakenTheCompositionThatTheHostSet() {
+        auth = builder.map(Map.of(
+                        "auth", Map.of("mode", "all", "require", "presented", "production", Map.of("mode", "first"))))
+                .provider("token", verifying(AuthContext.of("alice")))
+                .provider("device", answering(request -> Authentication.abstained("no device")))
+                .composition(Composition.all())
+                .build();
+
+        assertThat(check(REQUEST)).isEqualTo("missing_credential");
     }
 }

@@ -20,6 +20,7 @@ import java.util.Base64;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
@@ -84,14 +85,18 @@ class IdentityProvidersTest extends JwtFixture {
 
     @Test
     void entrasKeyForOneTenantSignsForNoOther() {
+        String a = new UUID(0, 1).toString();
+        String b = new UUID(0, 2).toString();
         ProviderConfig entra = withKeys(
-                        issuer.keySet().replace("\"kid\"", "\"issuer\":\"" + ENTRA.formatted("a") + "\",\"kid\""))
+                        issuer.keySet().replace("\"kid\"", "\"issuer\":\"" + ENTRA.formatted(a) + "\",\"kid\""))
                 .with("issuer", List.of(ENTRA.formatted("{tenantid}"), "https://sts.example/{tenantid}/"))
-                .with("tenants", List.of("a", "b"));
+                .with("tenants", List.of(a, b));
 
-        assertThat(check(entra, alice().claim("iss", "https://sts.example/a/").claim("tid", "a")))
+        assertThat(check(
+                        entra,
+                        alice().claim("iss", "https://sts.example/" + a + "/").claim("tid", a)))
                 .isEqualTo("alice");
-        assertThat(check(entra, alice().claim("iss", ENTRA.formatted("b")).claim("tid", "b")))
+        assertThat(check(entra, alice().claim("iss", ENTRA.formatted(b)).claim("tid", b)))
                 .isEqualTo("bad_signature");
     }
 

@@ -30,6 +30,8 @@ class JwtSettingsTest {
                 arguments(Map.of("algorithms", "HS512", "secret", SECRET), "shorter than the hash"),
                 arguments(Map.of("secret", Secret.of("short")), "at least 32 bytes"),
                 arguments(Map.of("secret", "written-inline-by-mistake"), "never inline"),
+                arguments(Map.of("secret", "correct-horse-battery.staple"), "never inline"),
+                arguments(Map.of("jwks_uri", "{\"kty\":\"oct\",\"k\":\"horse\"}"), "never inline"),
                 arguments(Map.of("secret", SECRET, "jwks_uri", "keys.json"), "choose one"),
                 arguments(Map.of("jwks_uri", Secret.of("{\"error\":\"maintenance\"}")), "not a key set"),
                 arguments(Map.of("jwks_uri", Secret.of("{\"jwks_uri\":\"x\"}")), "metadata"),

@@ -9,8 +9,12 @@ import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.testkit.TestIssuer;
 import dev.postern.testkit.TestToken;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -18,6 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -77,6 +82,62 @@ class KeyServerTest extends JwtFixture {
 
         issuer.recover();
         eventually(() -> check(auth, cached).equals("alice"));
+    }
+
+    @Test
+    void aClientThatKeepsRetryingAWithdrawnKeyDoesNotHoldUpARotation() {
+        AuthRegistry auth = registry(sso);
+        String stale = alice().header("kid", "withdrawn").sign();
+        assertThat(IntStream.range(0, 50).mapToObj(i -> check(auth, stale))).containsOnly("unknown_key");
+
+        issuer.rotate();
+
+        assertThat(check(auth, alice().sign())).isEqualTo("alice");
+    }
+
+    @Test
+    void madeUpKeyIdsCannotOpenTheBreakerDuringAnOutage() {
+        AuthRegistry auth = registry(sso.with("circuit_breaker", Map.of("failures", 2)));
+        assertThat(check(auth, alice().sign())).isEqualTo("alice");
+        issuer.goDown();
+
+        assertThat(IntStream.range(0, 5)
+                        .mapToObj(
+                                i -> check(auth, alice().header("kid", "k" + i).sign())))
+                .containsOnly("keys_unavailable");
+
+        assertThat(check(auth, alice().sign())).isEqualTo("alice");
+    }
+
+    @Test
+    void anEditDuringAnOutageKeepsTheKeysOfTheSameLocationAndTheirAge(@TempDir Path folder) throws IOException {
+        String yaml = "auth: {providers: [{type: jwt, audience: orders, issuer: '" + issuer.url() + "', %s}]}";
+        Path file = Files.writeString(folder.resolve("auth.yaml"), yaml.formatted("max_stale: 10m"));
+        try (AuthRegistry auth = AuthRegistry.builder().clock(clock).file(file).build()) {
+            assertThat(check(auth, alice().sign())).isEqualTo("alice");
+            issuer.goDown();
+            clock.advance(Duration.ofMinutes(15));
+
+            Map<String, String> answers = new LinkedHashMap<>();
+            for (String edit :
+                    List.of("max_stale: 1h", "max_stale: 12m", "jwks_uri: '" + issuer.url() + "/keys?v=2'")) {
+                Files.writeString(file, yaml.formatted(edit));
+                auth.reload();
+                answers.put(edit, check(auth, alice().sign()));
+            }
+            assertThat(answers.values()).containsExactly("alice", "keys_unavailable", "keys_unavailable");
+        }
+    }
+
+    @Test
+    void anIssuerWithoutKeysIsNotReady() {
+        issuer.withdraw(issuer.keyId());
+        AuthRegistry auth = registry(sso);
+
+        assertThat(auth.awaitReady(Duration.ofSeconds(30))).isFalse();
+        issuer.rotate();
+        auth.reload();
+        assertThat(auth.status().isReady()).isTrue();
     }
 
     @Test

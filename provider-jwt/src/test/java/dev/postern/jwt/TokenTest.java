@@ -3,21 +3,25 @@ package dev.postern.jwt;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.JWSObject;
 import com.nimbusds.jose.crypto.MACSigner;
+import com.nimbusds.jose.jwk.JWKSet;
 import dev.postern.AuthContext;
 import dev.postern.Decision;
 import dev.postern.Secret;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
+import dev.postern.testkit.TestIssuer;
 import dev.postern.testkit.TestToken;
 import java.math.BigInteger;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -209,5 +213,41 @@ class TokenTest extends JwtFixture {
         assertThat(check(provider, alice().claim("email_verified", false).claim("amr", "mfa")))
                 .isEqualTo("claim_mismatch");
         assertThat(check(provider, alice().claim("email_verified", true))).isEqualTo("claim_mismatch");
+    }
+
+    @Test
+    void aLogoutTokenGrantsNothingWhateverItsType() {
+        assertThat(check(
+                        local(),
+                        alice().claim(
+                                        "events",
+                                        Map.of("http://schemas.openid.net/event/backchannel-logout", Map.of()))))
+                .isEqualTo("claim_mismatch");
+    }
+
+    @Test
+    void rolesMayBeScimObjects() {
+        assertThat(context(local(), alice().claim("roles", List.of(Map.of("value", "clerk"), "owner")))
+                        .roles())
+                .containsExactly("clerk", "owner");
+    }
+
+    @Test
+    void anUnusablePemBlockSpoilsNoOtherButACutFileIsRefused() throws Exception {
+        TestIssuer rsa = issuer("RS256");
+        byte[] key = JWKSet.parse(rsa.keySet())
+                .getKeys()
+                .get(0)
+                .toRSAKey()
+                .toPublicKey()
+                .getEncoded();
+        String block = "-----BEGIN PUBLIC KEY-----\n%s\n-----END PUBLIC KEY-----\n";
+        String keys =
+                block.formatted("AAAA") + block.formatted(Base64.getEncoder().encodeToString(key));
+
+        assertThat(check(withKeys(keys), rsa.token("bob", "orders").claim("iss", issuer.url())))
+                .isEqualTo("bob");
+        assertThatThrownBy(() -> registry(withKeys(keys + "-----BEGIN PUBLIC KEY-----\nAA")))
+                .hasMessageContaining("has no end");
     }
 }

@@ -43,6 +43,11 @@ final class ClaimRules {
                         "The token's " + claim.getKey() + " is not what required_claims asks for");
             }
         }
+        // Back-Channel Logout 1.0, section 2.4, only recommends a typ of its own.
+        if (claims.get("events") instanceof Map<?, ?> events
+                && events.containsKey("http://schemas.openid.net/event/backchannel-logout")) {
+            throw new Rejection(Reason.CLAIM_MISMATCH, "The token announces a logout, and grants nothing");
+        }
         // RFC 7800: its issuer meant it to be useless without the holder's key.
         if (claims.containsKey("cnf")) {
             throw new Rejection(

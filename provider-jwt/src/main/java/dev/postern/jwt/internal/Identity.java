@@ -49,8 +49,10 @@ final class Identity {
     /** A claim of another shape is refused rather than skipped: a role that goes missing may be one that a rule denies. */
     private static List<String> names(@Nullable Object value, Object claim) throws Rejection {
         List<String> names = new ArrayList<>();
-        for (Object item : Json.asList(value)) {
-            if (!isName(item)) {
+        for (Object entry : Json.asList(value)) {
+            // RFC 9068, section 2.2.3.1, takes its roles from SCIM, where each is an object.
+            Object item = entry instanceof Map<?, ?> scim ? scim.get("value") : entry;
+            if (item == null || !isName(item)) {
                 throw Rejection.malformed("The token's " + claim + " is not a name or a list of names");
             }
             if (!item.equals("")) {

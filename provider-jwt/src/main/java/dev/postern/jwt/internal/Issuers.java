@@ -13,8 +13,10 @@ final class Issuers {
 
     private final Map<String, Optional<Issuer>> byName = new HashMap<>();
     private final List<String> configured;
+    private final KeySources sources;
 
     Issuers(Settings settings, KeySources sources) {
+        this.sources = sources;
         configured = Lists.strings(settings.get("issuer"));
         Optional<List<String>> tenants = settings.find("tenants").map(Lists::strings);
         boolean templated = configured.stream().anyMatch(name -> name.contains(TENANT));
@@ -34,6 +36,10 @@ final class Issuers {
                 byName.putIfAbsent(name, Optional.of(new Issuer(keys, Optional.empty())));
             }
         }
+    }
+
+    Optional<String> whyNotReady() {
+        return sources.whyNotReady();
     }
 
     Optional<Issuer> of(Map<String, Object> claims) {

@@ -45,7 +45,7 @@ final class Jws {
         throw notCompact();
     }
 
-    /** No padding and no spare bits, so that a token has one spelling and cannot slip past a list of hashes. */
+    /** No padding and no spare bits (RFC 7515, section 2). A hash still cannot revoke a token: ECDSA signatures have twins. */
     private static byte[] decode(byte[] text, int start, int end) throws Rejection {
         int tail = (end - start) % 4;
         String lastCharacters = tail == 2 ? "AQgw" : "AEIMQUYcgkosw048";

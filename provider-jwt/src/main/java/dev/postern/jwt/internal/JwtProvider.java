@@ -99,6 +99,11 @@ final class JwtProvider implements AuthProvider {
     }
 
     @Override
+    public Optional<String> whyNotReady() {
+        return issuers.whyNotReady();
+    }
+
+    @Override
     public Map<String, Long> statistics() {
         return cache.statistics();
     }

@@ -9,7 +9,6 @@ import dev.postern.spi.Content;
 import dev.postern.spi.Location;
 import java.io.IOException;
 import java.security.InvalidKeyException;
-import java.security.PublicKey;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -42,10 +41,16 @@ final class KeySets {
             throw new IOException("it is neither JSON nor PEM");
         }
         KeySet set = new KeySet(reader.keys, reader.skipped);
-        if (!reader.skipped.isEmpty()) {
+        if (!reader.skipped.isEmpty() || set.isEmpty()) {
             LOG.warn(
                     "{}",
-                    AuthError.of(Reason.UNKNOWN_KEY, location + " holds keys that cannot be used" + set.skippedNote())
+                    AuthError.of(
+                                    Reason.UNKNOWN_KEY,
+                                    location
+                                            + (set.isEmpty()
+                                                    ? " holds no usable key"
+                                                    : " holds keys that cannot be used")
+                                            + set.skippedNote())
                             .message());
         }
         return set;
@@ -90,15 +95,17 @@ final class KeySets {
     }
 
     private void readPem(String text, Optional<String> id) throws IOException {
-        List<PublicKey> found;
-        try {
-            found = PublicKeys.fromPem(text);
-        } catch (InvalidKeyException e) {
-            throw new IOException(e.getMessage(), e);
+        if (text.contains("PRIVATE KEY-----")) {
+            throw new IOException("it holds a PRIVATE KEY block where public keys are expected");
         }
-        for (PublicKey key : found) {
+        for (String block : text.substring(text.indexOf("-----BEGIN ")).split("(?=-----BEGIN )", -1)) {
+            // A file that was cut short must not pass for one from which keys were withdrawn.
+            if (!block.contains("-----END ")) {
+                throw new IOException("a PEM block has no end");
+            }
             try {
-                keys.add(new SigningKey(VerificationKey.of(key), id));
+                keys.add(new SigningKey(
+                        VerificationKey.of(PublicKeys.fromPem(block).get(0)), id));
             } catch (InvalidKeyException e) {
                 skip(id, e);
             }

@@ -13,11 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListSet;
 
 /** Decides where each issuer's keys come from: {@code secret}, {@code jwks_uri}, or discovery. */
 final class KeySources {
     private final Settings settings;
     private final ProviderContext context;
+    private final Set<String> emptySets = new ConcurrentSkipListSet<>();
     private final Optional<Keys> shared;
     private final Map<String, Keys> discovered = new HashMap<>();
 
@@ -29,8 +31,8 @@ final class KeySources {
         if (secret.isPresent() && keySet.isPresent()) {
             throw settings.error("has both secret and jwks_uri; choose one, or make two providers");
         }
-        shared = secret.map(
-                        location -> new Keys(context.watch(location, content -> KeySets.ofSecret(content, algorithms))))
+        shared = secret.map(location -> new Keys(
+                        context.watch(location, content -> KeySets.ofSecret(content, algorithms)), context.clock()))
                 .or(() -> keySet.map(this::watch));
     }
 
@@ -42,6 +44,11 @@ final class KeySources {
         // Google also spells its issuer without the scheme.
         String url = configured.contains("https://" + issuer) ? "https://" + issuer : issuer;
         return discovered.computeIfAbsent(url, unused -> watch(discovery(url)));
+    }
+
+    /** Names a key set that can be read, and with which no token can pass. */
+    Optional<String> whyNotReady() {
+        return emptySets.stream().findFirst().map(location -> location + " holds no usable signing key");
     }
 
     private Location discovery(String issuer) {
@@ -56,12 +63,20 @@ final class KeySources {
     }
 
     private Keys watch(Location location) {
-        Source<KeySet> source = context.watch(location, content -> KeySets.parse(content, location));
+        Source<KeySet> source = context.watch(location, content -> {
+            KeySet set = KeySets.parse(content, location);
+            if (set.isEmpty()) {
+                emptySets.add(location.toString());
+            } else {
+                emptySets.remove(location.toString());
+            }
+            return set;
+        });
         // Later, an empty set is how the last key is withdrawn. At start-up it is a mistake.
         if (!location.isRemote() && source.current().filter(KeySet::isEmpty).isPresent()) {
             throw settings.error("finds no usable signing key in " + location
                     + source.current().orElseThrow().skippedNote());
         }
-        return new Keys(source);
+        return new Keys(source, context.clock());
     }
 }

@@ -3,14 +3,17 @@ package dev.postern.jwt.internal;
 import dev.postern.Reason;
 import dev.postern.crypto.Algorithm;
 import dev.postern.spi.Source;
+import java.time.InstantSource;
 import java.util.Optional;
 
 /** An issuer's keys as they change. */
 final class Keys {
     private final Source<KeySet> source;
+    private final MissedKeys missed;
 
-    Keys(Source<KeySet> source) {
+    Keys(Source<KeySet> source, InstantSource clock) {
         this.source = source;
+        missed = new MissedKeys(clock);
     }
 
     /** Checks the signature, and returns the version of the key set that vouches for it. */
@@ -20,6 +23,11 @@ final class Keys {
             return known;
         }
         // The keys may have rotated, under a new id or the same one.
+        Optional<String> unknownId = jws.keyId().filter(id -> !known.hasKeyFor(jws, algorithm));
+        if (unknownId.filter(missed::isKnownToBeAbsent).isPresent()
+                && source.problem().isEmpty()) {
+            throw known.whyNot(jws, algorithm);
+        }
         Optional<KeySet> fresh = source.refresh();
         if (fresh.isEmpty() && !known.hasKeyFor(jws, algorithm)) {
             throw unavailable(); // The token may well be good.
@@ -28,6 +36,7 @@ final class Keys {
         if (!latest.equals(known) && latest.verifies(jws, algorithm)) {
             return latest;
         }
+        unknownId.ifPresent(missed::add);
         throw latest.whyNot(jws, algorithm);
     }
 

@@ -37,6 +37,8 @@ record SigningKey(VerificationKey key, Optional<String> id, Optional<Algorithm> 
 
     private static String tenantOf(String url) {
         String[] parts = url.split("/", 5);
-        return parts.length > 3 ? parts[3] : "";
+        return parts.length > 3 && parts[3].matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}")
+                ? parts[3]
+                : "";
     }
 }

@@ -115,6 +115,9 @@ final class Assembler {
         }
         Installed installed = entry.install();
         made.add(installed);
+        inService.stream()
+                .filter(running -> running.member().name().equals(entry.name()))
+                .forEach(installed::inheritFrom);
         return installed;
     }
 }

@@ -1,6 +1,7 @@
 package dev.postern.registry.internal.assembly;
 
 import dev.postern.ConfigException;
+import dev.postern.Environment;
 import dev.postern.registry.internal.config.ConfigFile;
 import dev.postern.registry.internal.config.Tree;
 import dev.postern.registry.internal.source.FileLocation;
@@ -11,18 +12,21 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * What the builder was told.
  *
  * @param map the configuration, if there is no file
- * @param overrides keys that replace those of the {@code auth} block
+ * @param overrides keys that replace those of the {@code auth} block, in every environment
+ * @param dropped keys that count only if they are among the overrides
  * @param providers entries that follow the configuration's own
  */
 public record Blueprint(
         Optional<Path> file,
         Map<String, Object> map,
         Map<String, Object> overrides,
+        Set<String> dropped,
         List<Map<String, Object>> providers) {
     String fileName() {
         return file.map(Path::toString).orElse("");
@@ -47,10 +51,22 @@ public record Blueprint(
         Map<String, Object> root = new LinkedHashMap<>(
                 content.map(text -> ConfigFile.parse(fileName(), text)).orElse(map));
         if (root.get("auth") instanceof Map<?, ?> auth) {
-            Map<String, Object> merged = Tree.of(auth);
+            Map<String, Object> merged = withoutReplaced(auth);
+            for (Environment environment : Environment.values()) {
+                merged.computeIfPresent(
+                        Layers.nameOf(environment),
+                        (name, block) -> block instanceof Map<?, ?> keys ? withoutReplaced(keys) : block);
+            }
             merged.putAll(overrides);
             root.put("auth", merged);
         }
         return root;
+    }
+
+    private Map<String, Object> withoutReplaced(Map<?, ?> block) {
+        Map<String, Object> rest = Tree.of(block);
+        rest.keySet().removeAll(overrides.keySet());
+        rest.keySet().removeAll(dropped);
+        return rest;
     }
 }

@@ -48,6 +48,11 @@ public record Installed(Member member, Optional<String> type, List<PolledSource<
                 statistics);
     }
 
+    /** Takes over what the provider's earlier version has read, so that an edit during an outage loses no keys. */
+    void inheritFrom(Installed earlier) {
+        sources.forEach(source -> earlier.sources.forEach(source::inheritFrom));
+    }
+
     void close() {
         sources.forEach(PolledSource::stop);
         member.close();

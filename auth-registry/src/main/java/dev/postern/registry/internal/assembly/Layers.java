@@ -60,7 +60,7 @@ final class Layers {
                         + declared.stream().map(Layers::nameOf).collect(Collectors.joining(" or "))));
     }
 
-    private static String nameOf(Environment environment) {
+    static String nameOf(Environment environment) {
         return environment.name().toLowerCase(Locale.ROOT);
     }
 

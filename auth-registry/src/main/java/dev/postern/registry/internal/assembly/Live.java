@@ -90,7 +90,7 @@ public final class Live implements AutoCloseable {
             lastSeen = content;
             if (settled && !closed) {
                 if (!content.equals(applied)) {
-                    swap(Assembler.assemble(blueprint, content, host, assembly.installed()));
+                    swap(assemble(content));
                     applied = content;
                 }
                 problem = Optional.empty();
@@ -103,6 +103,17 @@ public final class Live implements AutoCloseable {
             throw e;
         } finally {
             reloading.unlock();
+        }
+    }
+
+    private Assembly assemble(Optional<Content> content) {
+        try {
+            return Assembler.assemble(blueprint, content, host, assembly.installed());
+        } catch (ConfigException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            throw new ConfigException(blueprint.fileName() + " cannot be applied: a plug-in threw "
+                    + e.getClass().getName());
         }
     }
 

@@ -52,7 +52,9 @@ final class Breaker {
                     .withRetryAfter(circuit.getRemainingDelay()));
         }
         Answer answer = question.get();
+        // Keys have a breaker of their own, and during their outage anyone can earn that answer with a made-up key id.
         if (answer instanceof Answer.Failed failed
+                && !failed.error().reason().equals(Reason.KEYS_UNAVAILABLE)
                 && (failed.error().outcome() == Outcome.UNAVAILABLE
                         || failed.error().outcome() == Outcome.INTERNAL)) {
             circuit.recordFailure();

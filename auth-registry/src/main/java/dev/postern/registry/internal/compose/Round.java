@@ -24,14 +24,29 @@ final class Round {
 
     Round(List<Member> members, AuthRequest request, Ledger ledger, Trace trace) {
         this.members = members;
-        this.request = request;
+        this.request = withClaimedTokenAsOpaque(request, members);
         this.ledger = ledger;
         this.trace = trace;
-        claimedToken = request.credential(Credential.Opaque.class)
+        claimedToken = this.request
+                .credential(Credential.Opaque.class)
                 .filter(opaque -> opaque.scheme() == Credential.Opaque.Scheme.BEARER)
                 .map(Credential.Opaque::value)
                 .filter(token -> isClaimed(token, members))
                 .orElse(null);
+    }
+
+    /** Two dots make a token look like a JWT, as in PASETO's {@code v4.public.}, but a provider's claim settles it. */
+    private static AuthRequest withClaimedTokenAsOpaque(AuthRequest request, List<Member> members) {
+        Credential.Jwt jwt = request.credential(Credential.Jwt.class).orElse(null);
+        if (jwt == null
+                || !isClaimed(jwt.token(), members)
+                || request.credential(Credential.Opaque.class).isPresent()) {
+            return request;
+        }
+        return request.toBuilder()
+                .without(CredentialKind.JWT)
+                .credential(Credential.Opaque.bearer(jwt.token()))
+                .build();
     }
 
     private static boolean isClaimed(Secret token, List<Member> members) {

@@ -20,6 +20,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 
 /** A document behind a URL, fetched within one deadline and up to a fixed size. */
 final class HttpLocation implements Location {
@@ -123,6 +124,17 @@ final class HttpLocation implements Location {
     private static String originOf(URI url) {
         int port = url.getPort() >= 0 ? url.getPort() : isSecure(url) ? 443 : 80;
         return (url.getScheme() + "://" + url.getHost() + ":" + port).toLowerCase(Locale.ROOT);
+    }
+
+    /** Whether the other names the same document, vouched for by the same CAs. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof HttpLocation that && url.equals(that.url) && remote.trustsAs(that.remote);
+    }
+
+    @Override
+    public int hashCode() {
+        return url.hashCode();
     }
 
     /** Leaves out the query, which may hold a key. */

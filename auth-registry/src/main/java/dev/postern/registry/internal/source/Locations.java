@@ -26,7 +26,8 @@ public final class Locations {
     // Two letters at least, so that C:\keys is a path.
     private static final Pattern SCHEME = Pattern.compile("([A-Za-z][A-Za-z0-9+.-]+):(.*)", Pattern.DOTALL);
     private static final Pattern SECRET_KEY = Pattern.compile("(secret|token|password|passphrase|key)$");
-    private static final Pattern LIKE_A_FILE = Pattern.compile("(?s).*\\.[A-Za-z]{2,6}|\\.{1,2}/.*");
+    private static final Pattern LIKE_A_FILE = Pattern.compile("(?i).*\\.(txt|key|pem|bin|json)|\\.{1,2}/.*");
+    private static final Pattern LIKE_CONTENT = Pattern.compile("[{\\r\\n]|-----BEGIN");
 
     private final Path base;
     private final Map<String, String> variables;
@@ -105,10 +106,10 @@ public final class Locations {
         Path folder = path.getParent();
         boolean inRealFolder =
                 folder != null && folder.getNameCount() > 0 && !folder.equals(base) && Files.isDirectory(folder);
-        return SECRET_KEY.matcher(setting.path()).find()
-                && !(Files.exists(path)
-                        || inRealFolder
-                        || LIKE_A_FILE.matcher(name).matches());
+        boolean strayValue = SECRET_KEY.matcher(setting.path()).find()
+                && !inRealFolder
+                && !LIKE_A_FILE.matcher(name).matches();
+        return (strayValue || LIKE_CONTENT.matcher(name).find()) && !Files.exists(path);
     }
 
     /** Content that cannot change while the process runs. */

@@ -26,6 +26,8 @@ import org.slf4j.LoggerFactory;
 public final class PolledSource<T> implements Source<T> {
     private static final Logger LOG = LoggerFactory.getLogger("dev.postern.source");
 
+    private static final Duration PATIENCE_WHILE_FAILING = Duration.ofMillis(250);
+
     private final Location location;
     private final Parser<T> parser;
     private final Freshness freshness;
@@ -44,7 +46,7 @@ public final class PolledSource<T> implements Source<T> {
     private Future<?> orderedRead = CompletableFuture.completedFuture(null);
     private boolean stopped;
 
-    private record Good<T>(Content content, Optional<T> value, Instant staleAt) {}
+    private record Good<T>(Content content, Optional<T> value, Instant readAt, Instant staleAt) {}
 
     private record Failure(String problem, int inARow) {}
 
@@ -61,8 +63,20 @@ public final class PolledSource<T> implements Source<T> {
 
     /** Reads for the first time, on this thread, and fails loudly. */
     public void load() throws IOException {
-        accept(location.read());
+        accept(location.read(), clock.instant());
         firstRead.complete(true);
+    }
+
+    /** Starts from the other source's last good content, as old as it is, if both read the same location. */
+    public void inheritFrom(PolledSource<?> other) {
+        Good<?> theirs = other.good;
+        if (good == null && theirs != null && location.equals(other.location)) {
+            try {
+                accept(theirs.content(), theirs.readAt());
+            } catch (IOException unfitForTheNewSettings) {
+                // The first read will say so.
+            }
+        }
     }
 
     /** Starts polling, unless it has started or stopped. */
@@ -115,7 +129,7 @@ public final class PolledSource<T> implements Source<T> {
             refresh();
         } else {
             start();
-            await(firstRead);
+            await(firstRead, freshness.patience());
         }
         return peek();
     }
@@ -133,7 +147,8 @@ public final class PolledSource<T> implements Source<T> {
             }
             read = earlyRead;
         }
-        return await(read) && failure == null ? peek() : Optional.empty();
+        Duration patience = failure == null ? freshness.patience() : PATIENCE_WHILE_FAILING;
+        return await(read, patience) && failure == null ? peek() : Optional.empty();
     }
 
     @Override
@@ -145,8 +160,8 @@ public final class PolledSource<T> implements Source<T> {
         return good == null ? Optional.of(location + ": it has not been read yet") : Optional.empty();
     }
 
-    private boolean await(Future<?> read) {
-        return Background.await(read, System.nanoTime() + freshness.patience().toNanos());
+    private static boolean await(Future<?> read, Duration patience) {
+        return Background.await(read, System.nanoTime() + patience.toNanos());
     }
 
     private synchronized void pollAfter(Duration delay) {
@@ -168,7 +183,7 @@ public final class PolledSource<T> implements Source<T> {
         // One at a time, so that a slow, older answer cannot bring back a key that a newer one withdrew.
         reading.lock();
         try {
-            accept(location.read());
+            accept(location.read(), clock.instant());
             if (failure != null) {
                 LOG.info("{} can be read again", location);
                 failure = null;
@@ -183,14 +198,14 @@ public final class PolledSource<T> implements Source<T> {
         }
     }
 
-    private void accept(Content content) throws IOException {
+    private void accept(Content content, Instant readAt) throws IOException {
         if (content.isEmpty()) {
             throw new IOException("it is empty");
         }
         Good<T> last = good;
         Optional<T> value =
                 last != null && last.content().equals(content) ? last.value() : Optional.of(parser.parse(content));
-        good = new Good<>(content, value, clock.instant().plus(freshness.maxStale()));
+        good = new Good<>(content, value, readAt, readAt.plus(freshness.maxStale()));
     }
 
     private void fail(String cause) {

@@ -100,6 +100,10 @@ public final class Remote {
         return bearerToken.isEmpty() ? Optional.empty() : Optional.of(read(bearerToken.get(), Remote::bearer));
     }
 
+    boolean trustsAs(Remote other) {
+        return authorities.map(Location::toString).equals(other.authorities.map(Location::toString));
+    }
+
     synchronized HttpClient client() throws IOException {
         if (authorities.isEmpty()) {
             return sharedClient.get();
@@ -110,10 +114,20 @@ public final class Remote {
                         ? trusting
                         : new TrustingClient(
                                 content,
-                                HttpClient.newBuilder()
+                                routedAs(sharedClient.get())
                                         .sslContext(trustOnly(content))
                                         .build()));
         return trusting.client();
+    }
+
+    /** A private CA must not cost the host its proxy. */
+    private static HttpClient.Builder routedAs(HttpClient shared) {
+        HttpClient.Builder client = HttpClient.newBuilder();
+        shared.proxy().ifPresent(client::proxy);
+        shared.authenticator().ifPresent(client::authenticator);
+        shared.executor().ifPresent(client::executor);
+        shared.connectTimeout().ifPresent(client::connectTimeout);
+        return client;
     }
 
     private static <T> T read(Location location, Source.Parser<T> parser) throws IOException {
