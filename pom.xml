@@ -23,6 +23,8 @@
     <module>auth-crypto</module>
     <module>auth-registry</module>
     <module>provider-jwt</module>
+    <module>provider-mtls</module>
+    <module>provider-quorum</module>
     <module>provider-passthrough</module>
     <module>extensions/auth-bom</module>
     <module>extensions/auth-testkit</module>
@@ -68,6 +70,16 @@
       <dependency>
         <groupId>dev.postern</groupId>
         <artifactId>provider-passthrough</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>provider-mtls</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>provider-quorum</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -48,6 +48,16 @@
       </dependency>
       <dependency>
         <groupId>dev.postern</groupId>
+        <artifactId>provider-mtls</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>provider-quorum</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
         <artifactId>auth-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
