@@ -104,7 +104,7 @@ public final class PublicKeys {
         };
     }
 
-    private static PublicKey decode(SubjectPublicKeyInfo info) throws GeneralSecurityException, IOException {
+    static PublicKey decode(SubjectPublicKeyInfo info) throws GeneralSecurityException, IOException {
         String type = KEY_TYPES.get(info.getAlgorithm().getAlgorithm().getId());
         if (type == null) {
             throw new InvalidKeyException("it is not an RSA, EC or Ed25519 key");

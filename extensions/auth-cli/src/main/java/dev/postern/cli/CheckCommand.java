@@ -44,7 +44,7 @@ final class CheckCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        InstantSource clock = now == null ? InstantSource.system() : InstantSource.fixed(now);
+        InstantSource clock = now == null ? terminal.clock() : InstantSource.fixed(now);
         try (InputStream in = requests == null || requests.toString().equals("-")
                         ? terminal.in()
                         : Files.newInputStream(requests);

@@ -6,12 +6,10 @@ import dev.postern.ConfigException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
+import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.OffsetDateTime;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeParseException;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -20,7 +18,7 @@ import picocli.CommandLine.ScopeType;
 /** The entry point. It exits 0 for yes, 1 for no, and 2 if the call or the configuration is wrong. */
 @Command(
         name = "postern",
-        description = "Checks requests and configurations.",
+        description = "Checks requests and configurations, and manages credentials.",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Postern.Version.class)
@@ -39,9 +37,11 @@ final class Postern {
         return new CommandLine(new Postern())
                 .addSubcommand(new CheckCommand(terminal))
                 .addSubcommand(new ValidateCommand(terminal))
+                .addSubcommand(QuorumCommand.of(terminal))
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
-                .registerConverter(Instant.class, Postern::instant)
+                .registerConverter(Instant.class, Moments::instant)
+                .registerConverter(Duration.class, Moments::duration)
                 .setOut(new PrintWriter(terminal.out(), true, UTF_8))
                 .setErr(new PrintWriter(terminal.err(), true, UTF_8))
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
@@ -58,20 +58,16 @@ final class Postern {
         if (failure instanceof AccessDeniedException denied) {
             return "permission to use " + denied.getFile() + " is denied";
         }
-        return failure instanceof ConfigException || failure instanceof IOException
+        if (failure instanceof FileAlreadyExistsException present) {
+            return present.getFile() + " exists already";
+        }
+        return failure instanceof ConfigException
+                        || failure instanceof IOException
+                        || failure instanceof Refusal
+                        || failure instanceof IllegalArgumentException
+                        || failure instanceof CommandLine.TypeConversionException
                 ? String.valueOf(failure.getMessage())
                 : "it failed with " + failure.getClass().getName();
-    }
-
-    private static Instant instant(String text) {
-        try {
-            return text.length() == "2000-01-01".length()
-                    ? LocalDate.parse(text).atStartOfDay(ZoneOffset.UTC).toInstant()
-                    : OffsetDateTime.parse(text.replace(' ', 'T')).toInstant();
-        } catch (DateTimeParseException e) {
-            throw new CommandLine.TypeConversionException(
-                    "it must be a date such as 2030-01-31, or an instant such as 2030-01-31T12:00:00Z");
-        }
     }
 
     static final class Version implements CommandLine.IVersionProvider {

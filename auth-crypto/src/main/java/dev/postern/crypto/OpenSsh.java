@@ -1,0 +1,84 @@
+package dev.postern.crypto;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.postern.Bytes;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
+import java.security.PublicKey;
+import java.util.Base64;
+import org.bouncycastle.crypto.util.OpenSSHPublicKeyUtil;
+import org.bouncycastle.crypto.util.PublicKeyFactory;
+import org.bouncycastle.crypto.util.SubjectPublicKeyInfoFactory;
+
+/** Public keys as OpenSSH writes them (RFC 4253, section 6.6). */
+public final class OpenSsh {
+    private OpenSsh() {}
+
+    /**
+     * Reads one line of a {@code .pub} file: a type, base64, and perhaps a comment.
+     *
+     * @throws InvalidKeyException if it is malformed, or not an RSA, ECDSA or Ed25519 key
+     */
+    public static PublicKey parse(String line) throws InvalidKeyException {
+        String[] parts = line.strip().split("[ \t]+", 3);
+        if (parts.length < 2 || line.strip().lines().count() > 1) {
+            throw new InvalidKeyException("it is not one line of an OpenSSH public key");
+        }
+        PublicKey key;
+        try {
+            key = decode(Base64.getDecoder().decode(parts[1]));
+        } catch (IllegalArgumentException e) {
+            throw new InvalidKeyException("it is not an OpenSSH public key");
+        }
+        if (!format(key).startsWith(parts[0] + " ")) {
+            throw new InvalidKeyException("the OpenSSH key is not of the type that its line names");
+        }
+        return key;
+    }
+
+    /**
+     * Reads a key's binary form.
+     *
+     * @throws InvalidKeyException if it is malformed, or not an RSA, ECDSA or Ed25519 key
+     */
+    public static PublicKey decode(byte[] blob) throws InvalidKeyException {
+        try {
+            if (typeOf(blob).startsWith("sk-")) {
+                throw new IOException("A security key signs in a way of its own");
+            }
+            return PublicKeys.decode(
+                    SubjectPublicKeyInfoFactory.createSubjectPublicKeyInfo(OpenSSHPublicKeyUtil.parsePublicKey(blob)));
+        } catch (GeneralSecurityException | IOException | RuntimeException e) {
+            throw new InvalidKeyException("it is not a well-formed OpenSSH RSA, ECDSA or Ed25519 key", e);
+        }
+    }
+
+    /** The key's line, without a comment. However a key was written, it has this one spelling. */
+    public static String format(PublicKey key) {
+        byte[] blob = encode(key);
+        return typeOf(blob) + " " + Base64.getEncoder().encodeToString(blob);
+    }
+
+    /** What {@code ssh-keygen -l} prints: {@code SHA256:} and unpadded base64. */
+    public static String fingerprint(PublicKey key) {
+        return "SHA256:"
+                + Base64.getEncoder()
+                        .withoutPadding()
+                        .encodeToString(Bytes.sha256(encode(key)).toArray());
+    }
+
+    private static byte[] encode(PublicKey key) {
+        try {
+            return OpenSSHPublicKeyUtil.encodePublicKey(PublicKeyFactory.createKey(key.getEncoded()));
+        } catch (IOException e) {
+            throw new IllegalArgumentException("OpenSSH has no form for this key", e);
+        }
+    }
+
+    private static String typeOf(byte[] blob) {
+        return new String(blob, Integer.BYTES, ByteBuffer.wrap(blob).getInt(), US_ASCII);
+    }
+}

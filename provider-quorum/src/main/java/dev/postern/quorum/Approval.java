@@ -1,0 +1,194 @@
+package dev.postern.quorum;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.AuthRequest;
+import dev.postern.Bytes;
+import dev.postern.Credential;
+import dev.postern.quorum.internal.Document;
+import dev.postern.quorum.internal.Envelope;
+import dev.postern.quorum.internal.SignatureLists;
+import dev.postern.quorum.internal.Visible;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A request in a signed envelope, which is good once, for one service, action, resource and body.
+ *
+ * <pre>{@code
+ * Approval approval = Approval.of("control", request, now.plus(Duration.ofMinutes(10))).signedBy(alice).signedBy(bob);
+ * auth.check(request.toBuilder().credential(approval.credential()).build());
+ * }</pre>
+ */
+public final class Approval implements Signable {
+    static final String TYPE = "postern-approval";
+
+    private static final SecureRandom RANDOM = new SecureRandom();
+
+    private final Envelope envelope;
+    private final Bytes body;
+    private final List<Credential.Signatures.Signature> signatures;
+
+    private Approval(Envelope envelope, Bytes body, List<Credential.Signatures.Signature> signatures) {
+        this.envelope = envelope;
+        this.body = body;
+        this.signatures = signatures;
+    }
+
+    /**
+     * An unsigned approval with a new nonce. It covers the request's action, its resource's type and id, its HTTP method,
+     * path and query, and its body.
+     *
+     * @param audience the {@code audience} of the provider that will check it
+     * @throws QuorumException if one of those holds a line feed
+     */
+    public static Approval of(String audience, AuthRequest request, Instant expiresAt) {
+        byte[] nonce = new byte[16];
+        RANDOM.nextBytes(nonce);
+        byte[] body = request.body();
+        Credential.Signatures.Envelope terms =
+                new Credential.Signatures.Envelope(HexFormat.of().formatHex(nonce), expiresAt);
+        return new Approval(Envelope.of(audience, request, terms, Bytes.sha256(body)), Bytes.of(body), List.of());
+    }
+
+    /**
+     * Starts a request whose body is that of a line of JSON Lines, for {@link #of} and then {@link #toJsonLine}.
+     *
+     * @param args one JSON value on one line, or empty text for none
+     * @throws QuorumException if it is anything else
+     */
+    public static AuthRequest.Builder command(String action, String args) {
+        return AuthRequest.to(action).body(commandBody(action, args).toArray());
+    }
+
+    private static Bytes commandBody(String action, String args) {
+        if (!args.isEmpty() && (args.lines().count() > 1 || !Document.isJson(args))) {
+            throw new QuorumException("A command's args must be one JSON value on one line");
+        }
+        return Bytes.of(Document.compact(action) + "\n" + args.strip());
+    }
+
+    static Approval read(Document document) {
+        document.expect(
+                TYPE,
+                "audience",
+                "action",
+                "resource_type",
+                "resource_id",
+                "http",
+                "nonce",
+                "expires_at",
+                "body",
+                "signatures");
+        Bytes body = document.base64("body");
+        Envelope envelope = new Envelope(
+                document.text("audience"),
+                document.text("action"),
+                document.text("resource_type"),
+                document.text("resource_id"),
+                document.text("http"),
+                document.text("nonce"),
+                Instant.ofEpochSecond(document.number("expires_at", Envelope.LAST_SECOND)),
+                Bytes.sha256(body.toArray()));
+        return new Approval(envelope, body, SignatureLists.read(document));
+    }
+
+    @Override
+    public byte[] message() {
+        return envelope.message();
+    }
+
+    @Override
+    public String describe() {
+        return Stream.of(
+                        "A request to " + envelope.audience(),
+                        "  action:     " + envelope.action(),
+                        "  resource:   type " + Document.compact(envelope.resourceType()) + ", id "
+                                + Document.compact(envelope.resourceId()),
+                        "  http:       " + (isForHttp() ? envelope.http() : "none"),
+                        "  expires:    " + envelope.expiresAt(),
+                        "  body:       " + Visible.of(body),
+                        "  signatures: " + signatures.size())
+                .map(Visible::of)
+                .collect(Collectors.joining("\n"));
+    }
+
+    @Override
+    public Approval signedBy(Signer signer) {
+        return new Approval(envelope, body, SignatureLists.with(signatures, signer.sign(message())));
+    }
+
+    /** Whether it names an HTTP method and path, and so travels by {@link #toHeader}. */
+    public boolean isForHttp() {
+        return !envelope.http().isEmpty();
+    }
+
+    /** The credential, for a request in the same process. */
+    public Credential.Signatures credential() {
+        return new Credential.Signatures(
+                envelope.payloadHash(),
+                signatures,
+                Optional.of(new Credential.Signatures.Envelope(envelope.nonce(), envelope.expiresAt())));
+    }
+
+    /** The value of the HTTP header or gRPC metadata {@code postern-signatures}. */
+    public String toHeader() {
+        return Base64.getUrlEncoder()
+                .withoutPadding()
+                .encodeToString(credentialJson().getBytes(UTF_8));
+    }
+
+    /**
+     * The whole request as a line of JSON Lines.
+     *
+     * @throws QuorumException unless the request was a {@link #command}
+     */
+    public String toJsonLine() {
+        String text = new String(body.toArray(), UTF_8);
+        String args = text.substring(text.indexOf('\n') + 1);
+        if (isForHttp() || !body.equals(commandBody(envelope.action(), args))) {
+            throw new QuorumException("The approval's body is not that of a command");
+        }
+        Map<String, String> resource =
+                new TreeMap<>(Map.of("type", envelope.resourceType(), "id", envelope.resourceId()));
+        resource.values().removeIf(String::isEmpty);
+        return "{\"cmd\":" + Document.compact(envelope.action())
+                + (args.isEmpty() ? "" : ",\"args\":" + args)
+                + (resource.isEmpty() ? "" : ",\"resource\":" + Document.compact(resource))
+                + ",\"auth\":" + credentialJson() + "}";
+    }
+
+    private String credentialJson() {
+        Map<String, Object> json = new LinkedHashMap<>();
+        json.put("type", "signatures");
+        json.put("payload_hash", "sha256:" + envelope.payloadHash().toHex());
+        json.put("nonce", envelope.nonce());
+        json.put("expires_at", envelope.expiresAt().getEpochSecond());
+        json.put("signatures", SignatureLists.toJson(signatures));
+        return Document.compact(json);
+    }
+
+    @Override
+    public String toJson() {
+        Map<String, Object> json = new LinkedHashMap<>();
+        json.put("audience", envelope.audience());
+        json.put("action", envelope.action());
+        json.put("resource_type", envelope.resourceType());
+        json.put("resource_id", envelope.resourceId());
+        json.put("http", envelope.http());
+        json.put("nonce", envelope.nonce());
+        json.put("expires_at", envelope.expiresAt().getEpochSecond());
+        json.put("body", Base64.getEncoder().encodeToString(body.toArray()));
+        json.put("signatures", SignatureLists.toJson(signatures));
+        return Document.write(TYPE, json);
+    }
+}

@@ -1,0 +1,139 @@
+package dev.postern.quorum.internal;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.postern.Bytes;
+import dev.postern.quorum.QuorumException;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** A JSON object of a roster's or an approval's file, read strictly. */
+public final class Document {
+    private static final int FORMAT = 1;
+    private static final JsonMapper JSON = JsonMapper.builder()
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            .build();
+
+    private final JsonNode node;
+
+    private Document(JsonNode node) {
+        this.node = node;
+    }
+
+    /** Parses a file's text. */
+    public static Document parse(String text) {
+        return new Document(tree(text)
+                .filter(JsonNode::isObject)
+                .orElseThrow(() -> new QuorumException("It is not one JSON object without repeated names")));
+    }
+
+    /** Whether the text is one JSON value. */
+    public static boolean isJson(String text) {
+        return tree(text).isPresent();
+    }
+
+    private static Optional<JsonNode> tree(String text) {
+        try {
+            return Optional.of(JSON.readTree(text)).filter(tree -> !tree.isMissingNode());
+        } catch (JsonProcessingException e) {
+            return Optional.empty(); // The message quotes the text, which may be a private key given by mistake.
+        }
+    }
+
+    /** A file's text, under its type and format. */
+    public static String write(String type, Map<String, Object> members) {
+        Map<String, Object> file = new LinkedHashMap<>();
+        file.put("type", type);
+        file.put("format", FORMAT);
+        file.putAll(members);
+        return JSON.valueToTree(file).toPrettyString() + "\n";
+    }
+
+    /** A value as JSON on one line. */
+    public static String compact(Object value) {
+        return JSON.valueToTree(value).toString();
+    }
+
+    /** Checks a file's type and format, and that it has no other members than these. */
+    public void expect(String type, String... names) {
+        if (!text("type").equals(type)) {
+            throw new QuorumException("It is not a " + type + " document");
+        }
+        if (number("format", Integer.MAX_VALUE) != FORMAT) {
+            throw new QuorumException(
+                    "It has format " + node.path("format") + ", and this release reads format " + FORMAT);
+        }
+        only(Stream.concat(Stream.of("type", "format"), Stream.of(names)).toArray(String[]::new));
+    }
+
+    /** What is not signed must not be there to mislead a reader. */
+    Document only(String... names) {
+        for (Map.Entry<String, JsonNode> member : node.properties()) {
+            if (!List.of(names).contains(member.getKey())) {
+                throw new QuorumException(
+                        "The member " + member.getKey() + " is not one of " + String.join(", ", names));
+            }
+        }
+        return this;
+    }
+
+    /** A member that is text. */
+    public String text(String name) {
+        return member(name, JsonNode::isTextual, "text").textValue();
+    }
+
+    Optional<String> findText(String name) {
+        return node.has(name) ? Optional.of(text(name)) : Optional.empty();
+    }
+
+    boolean flag(String name) {
+        return node.has(name)
+                && member(name, JsonNode::isBoolean, "true or false").booleanValue();
+    }
+
+    /** A member that is a whole number from 0 to the maximum. */
+    public long number(String name, long max) {
+        return member(
+                        name,
+                        value -> value.isIntegralNumber()
+                                && value.canConvertToLong()
+                                && value.longValue() >= 0
+                                && value.longValue() <= max,
+                        "a whole number from 0 to " + max)
+                .longValue();
+    }
+
+    /** A member that is bytes in base64. */
+    public Bytes base64(String name) {
+        String text = text(name);
+        try {
+            return Bytes.of(Base64.getDecoder().decode(text));
+        } catch (IllegalArgumentException e) {
+            throw new QuorumException("The member " + name + " must be base64");
+        }
+    }
+
+    List<Document> objects(String name, int max) {
+        List<Document> objects = new ArrayList<>();
+        member(name, list -> list.isArray() && list.size() <= max, "a list of at most " + max)
+                .forEach(item -> objects.add(new Document(item)));
+        return objects;
+    }
+
+    private JsonNode member(String name, Predicate<JsonNode> fits, String form) {
+        if (!fits.test(node.path(name))) {
+            throw new QuorumException("The member " + name + " must be " + form);
+        }
+        return node.path(name);
+    }
+}

@@ -1,0 +1,117 @@
+package dev.postern.quorum.internal;
+
+import dev.postern.Credential;
+import dev.postern.quorum.Member;
+import dev.postern.quorum.QuorumException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Who may sign, and how many must. Each key has one seat, so that counting seats counts keys and not names. */
+public final class Roster {
+    private static final int MAX_MEMBERS = 256;
+    // Enough for all of 22 members to sign without ids in the worst order.
+    private static final int MAX_GUESSES = 256;
+
+    private final List<Member> members;
+    private final int threshold;
+    private final List<Seat> seats = new ArrayList<>();
+    private final Map<String, Seat> byHint = new HashMap<>();
+
+    private record Seat(String id, MemberKey key) {}
+
+    /**
+     * What a count found.
+     *
+     * @param signers sorted ids
+     * @param cutShort whether some signature without a key id was not tried against every key
+     */
+    record Tally(List<String> signers, boolean cutShort) {}
+
+    /** Checks that the roster can be met, and that nobody holds two seats. */
+    public Roster(List<Member> members, int threshold) {
+        if (members.size() > MAX_MEMBERS) {
+            throw new QuorumException("A roster lists at most " + MAX_MEMBERS + " members");
+        }
+        this.members = members.stream().sorted(Comparator.comparing(Member::id)).toList();
+        this.threshold = threshold;
+        Set<String> ids = new HashSet<>();
+        Map<String, String> holders = new HashMap<>();
+        for (Member member : this.members) {
+            if (!ids.add(member.id())) {
+                throw new QuorumException("The id " + member.id() + " is listed twice");
+            }
+            String holder = holders.put(member.publicKey(), member.id());
+            if (holder != null) {
+                throw new QuorumException("One key is listed twice, as " + holder + " and " + member.id());
+            }
+            if (!member.revoked()) {
+                seat(new Seat(member.id(), MemberKey.parse(member.publicKey())));
+            }
+        }
+        if (threshold < 1 || threshold > seats.size()) {
+            throw new QuorumException(
+                    "The threshold must lie between 1 and the " + seats.size() + " members who are not revoked");
+        }
+    }
+
+    private void seat(Seat seat) {
+        seats.add(seat);
+        byHint.put(seat.id(), seat);
+        byHint.put(seat.key().fingerprint(), seat);
+    }
+
+    /** Every entry, by id. */
+    public List<Member> members() {
+        return members;
+    }
+
+    /** How many must sign. */
+    public int threshold() {
+        return threshold;
+    }
+
+    /** Finds who signed. A signature that names its key costs one check, and all the others share a fixed number. */
+    Tally count(byte[] message, List<Credential.Signatures.Signature> signatures) {
+        Set<String> signers = new TreeSet<>();
+        List<Ballot> unnamed = new ArrayList<>();
+        for (Credential.Signatures.Signature signature : signatures) {
+            Ballot.of(signature, message).ifPresent(ballot -> {
+                Seat named = ballot.hint().map(byHint::get).orElse(null);
+                if (ballot.hint().isEmpty()) {
+                    unnamed.add(ballot);
+                } else if (named != null
+                        && !signers.contains(named.id())
+                        && ballot.isBy().test(named.key())) {
+                    signers.add(named.id());
+                }
+            });
+        }
+        boolean complete = guess(unnamed, signers);
+        return new Tally(List.copyOf(signers), !complete);
+    }
+
+    private boolean guess(List<Ballot> ballots, Set<String> signers) {
+        int guesses = 0;
+        for (Ballot ballot : ballots) {
+            for (Seat seat : seats) {
+                if (signers.contains(seat.id()) || !seat.key().key().supports(ballot.algorithm())) {
+                    continue;
+                }
+                if (++guesses > MAX_GUESSES) {
+                    return false;
+                }
+                if (ballot.isBy().test(seat.key())) {
+                    signers.add(seat.id());
+                    break;
+                }
+            }
+        }
+        return true;
+    }
+}

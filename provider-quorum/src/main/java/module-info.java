@@ -1,0 +1,13 @@
+/** The {@code quorum} provider, and what its signers need. */
+module dev.postern.quorum {
+    requires transitive dev.postern.api;
+    requires com.fasterxml.jackson.core;
+    requires com.fasterxml.jackson.databind;
+    requires dev.postern.crypto;
+    requires static org.jspecify;
+
+    exports dev.postern.quorum;
+
+    provides dev.postern.spi.AuthProviderFactory with
+            dev.postern.quorum.internal.QuorumProviderFactory;
+}
