@@ -13,7 +13,7 @@
 
   <artifactId>auth-testkit</artifactId>
   <name>Postern test kit</name>
-  <description>A contract for providers, and scripted providers, generators, a clock and a token issuer for hosts.</description>
+  <description>A contract for providers, and scripted providers, generators, a clock, a token issuer and a CA for hosts.</description>
 
   <dependencies>
     <dependency>
@@ -23,6 +23,10 @@
     <dependency>
       <groupId>com.nimbusds</groupId>
       <artifactId>nimbus-jose-jwt</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>

@@ -7,6 +7,8 @@ module dev.postern.testkit {
     requires java.logging;
     requires jdk.httpserver;
     requires org.assertj.core;
+    requires org.bouncycastle.pkix;
+    requires org.bouncycastle.provider;
     requires static org.jspecify;
 
     exports dev.postern.testkit;

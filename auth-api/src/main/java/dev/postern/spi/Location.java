@@ -2,6 +2,7 @@ package dev.postern.spi;
 
 import java.io.IOException;
 import java.net.URI;
+import java.util.List;
 
 /** Somewhere that content can be read from. Its {@code toString} names it for the operator, and holds no secret. */
 public interface Location {
@@ -11,6 +12,16 @@ public interface Location {
      * @throws IOException with a message that says why, and holds no secret
      */
     Content read() throws IOException;
+
+    /**
+     * The files in this location if it is a folder, in the order of their names; otherwise the location itself. Hidden
+     * files and subfolders are left out. The list holds for one round of reads, so ask again before the next.
+     *
+     * @throws IOException if the folder cannot be listed, or holds too many files
+     */
+    default List<Location> files() throws IOException {
+        return List.of(this);
+    }
 
     /** Whether reading crosses a network. A remote location is read less often, and its absence never stops start-up. */
     default boolean isRemote() {

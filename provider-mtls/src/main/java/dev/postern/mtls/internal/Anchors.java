@@ -1,0 +1,57 @@
+package dev.postern.mtls.internal;
+
+import static java.util.stream.Collectors.toSet;
+
+import java.io.IOException;
+import java.security.cert.TrustAnchor;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** The trusted CAs. A path validator takes an anchor on faith, so what its certificate says of itself is checked here. */
+final class Anchors {
+    private final List<TrustAnchor> anchors = new ArrayList<>();
+
+    Anchors(List<X509Certificate> certificates, ValidationPolicy policy) throws IOException {
+        for (X509Certificate certificate : certificates) {
+            // Version 1 has no extension in which to say so.
+            boolean isCa = X509.isCa(certificate) || (certificate.getVersion() == 1 && X509.isSelfIssued(certificate));
+            if (!isCa || !KeyUse.KEY_CERT_SIGN.isAllowedBy(certificate)) {
+                throw new IOException("the certificate " + X509.describe(certificate)
+                        + " is not a CA's, and trusting it would let its holder issue others");
+            }
+            Optional<String> weakness = Strength.weaknessOfKey(certificate, policy);
+            if (weakness.isPresent()) {
+                throw new IOException("the certificate " + X509.describe(certificate) + " " + weakness.get());
+            }
+            anchors.add(new TrustAnchor(certificate, null));
+        }
+    }
+
+    Set<TrustAnchor> validAt(Instant now) {
+        return anchors.stream()
+                .filter(anchor -> isValid(anchor.getTrustedCert(), now))
+                .collect(toSet());
+    }
+
+    boolean contains(X509Certificate certificate) {
+        return anchors.stream().anyMatch(anchor -> anchor.getTrustedCert().equals(certificate));
+    }
+
+    /** A CA that one of the certificates names as its issuer, and that is outside its time. */
+    Optional<X509Certificate> lapsedIssuerOf(List<X509Certificate> certificates, Instant now) {
+        return anchors.stream()
+                .map(TrustAnchor::getTrustedCert)
+                .filter(ca -> !isValid(ca, now))
+                .filter(ca -> certificates.stream()
+                        .anyMatch(issued -> issued.getIssuerX500Principal().equals(ca.getSubjectX500Principal())))
+                .findFirst();
+    }
+
+    private static boolean isValid(X509Certificate ca, Instant now) {
+        return !now.isBefore(X509.notBefore(ca)) && now.isBefore(X509.notAfter(ca));
+    }
+}

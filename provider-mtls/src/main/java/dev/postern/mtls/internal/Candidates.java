@@ -1,0 +1,58 @@
+package dev.postern.mtls.internal;
+
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import org.bouncycastle.jcajce.PKIXCertStore;
+import org.bouncycastle.util.Selector;
+
+/**
+ * The certificates from which one search may build. Each that is handed out is paid for, since nine certificates that
+ * name each other as issuer make a million paths.
+ */
+final class Candidates implements PKIXCertStore<X509Certificate> {
+    // Enough for each presented certificate to lie on a few paths, and for a CA's many generations of one name.
+    private static final int STEPS_FOR_EACH_PRESENTED = 4;
+    private static final int STEPS_FOR_CONFIGURED = 128;
+
+    private final List<X509Certificate> presented;
+    private final List<X509Certificate> configured;
+    private int presentedSteps;
+    private int configuredSteps = STEPS_FOR_CONFIGURED;
+
+    Candidates(List<X509Certificate> chain, Trust trust) {
+        configured = trust.intermediates().map(Trust.Loaded::value).orElse(List.of());
+        presented = chain.stream()
+                .skip(1)
+                .distinct()
+                .filter(issuer ->
+                        !configured.contains(issuer) && !trust.anchors().value().contains(issuer))
+                .toList();
+        presentedSteps = STEPS_FOR_EACH_PRESENTED * (presented.size() + 1);
+    }
+
+    @Override
+    public Collection<X509Certificate> getMatches(Selector<X509Certificate> selector) {
+        List<X509Certificate> matches = new ArrayList<>();
+        for (X509Certificate certificate : presented) {
+            if (selector.match(certificate) && presentedSteps-- > 0) {
+                matches.add(certificate);
+            }
+        }
+        for (X509Certificate certificate : configured) {
+            if (selector.match(certificate) && configuredSteps-- > 0) {
+                matches.add(certificate);
+            }
+        }
+        return matches;
+    }
+
+    boolean ranOut() {
+        return presentedSteps < 0 || configuredSteps < 0;
+    }
+
+    List<X509Certificate> configured() {
+        return configured;
+    }
+}

@@ -1,0 +1,158 @@
+package dev.postern.mtls.internal;
+
+import dev.postern.Bytes;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.security.cert.X509CRL;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import javax.security.auth.x500.X500Principal;
+import org.bouncycastle.asn1.ASN1Integer;
+import org.bouncycastle.asn1.ASN1ObjectIdentifier;
+import org.bouncycastle.asn1.ASN1OctetString;
+import org.bouncycastle.asn1.x509.AuthorityKeyIdentifier;
+import org.bouncycastle.asn1.x509.Extension;
+
+/**
+ * The configured CRLs, and which of them count at a given time. Bouncy Castle believes the first that it meets and passes
+ * over a delta that it cannot use, and either could hide a revocation. So it is shown only the newest of each series.
+ */
+final class Crls {
+    // A CA whose clock runs ahead must not cause an outage with each CRL.
+    private static final Duration CLOCK_SKEW = Duration.ofMinutes(5);
+    private static final Comparator<Edition> AGE =
+            Comparator.comparing(Edition::number).thenComparing(Edition::from);
+
+    private final Map<Series, List<Edition>> editions = new HashMap<>();
+
+    /** CRLs that replace one another: those of one key, for one scope. */
+    private record Series(X500Principal issuer, Optional<Bytes> keyId, Optional<Bytes> scope) {}
+
+    /** One CRL. It is a delta if it has the number of a base. */
+    private record Edition(
+            X509CRL crl,
+            BigInteger number,
+            Optional<BigInteger> base,
+            Instant from,
+            Instant until,
+            Optional<String> weakness) {
+        Optional<String> faultAt(Instant now) {
+            return weakness.or(
+                    () -> now.isBefore(until) ? Optional.empty() : Optional.of("was due to be replaced at " + until));
+        }
+    }
+
+    /** What a series offers at one time: CRLs, or why there are none. */
+    private record Offer(List<X509CRL> crls, Optional<String> problem) {
+        static Offer none(String problem) {
+            return new Offer(List.of(), Optional.of(problem));
+        }
+    }
+
+    Crls(List<X509CRL> crls, ValidationPolicy policy) throws IOException {
+        for (X509CRL crl : crls) {
+            try {
+                editions.computeIfAbsent(seriesOf(crl), series -> new ArrayList<>())
+                        .add(editionOf(crl, policy));
+            } catch (RuntimeException e) {
+                throw new IOException("a CRL has a malformed field", e);
+            }
+        }
+    }
+
+    private static Series seriesOf(X509CRL crl) {
+        return new Series(
+                crl.getIssuerX500Principal(),
+                extension(crl, Extension.authorityKeyIdentifier)
+                        .map(value -> AuthorityKeyIdentifier.getInstance(value).getKeyIdentifierObject())
+                        .map(id -> Bytes.of(id.getOctets())),
+                extension(crl, Extension.issuingDistributionPoint).map(Bytes::of));
+    }
+
+    private static Edition editionOf(X509CRL crl, ValidationPolicy policy) throws IOException {
+        if (crl.getNextUpdate() == null) {
+            throw new IOException("a CRL of " + crl.getIssuerX500Principal().getName()
+                    + " has no nextUpdate, so it would never go stale");
+        }
+        return new Edition(
+                crl,
+                number(crl, Extension.cRLNumber).orElse(BigInteger.ZERO),
+                number(crl, Extension.deltaCRLIndicator),
+                crl.getThisUpdate().toInstant().minus(CLOCK_SKEW),
+                crl.getNextUpdate().toInstant(),
+                Strength.weaknessOf(crl, policy));
+    }
+
+    private static Optional<BigInteger> number(X509CRL crl, ASN1ObjectIdentifier type) {
+        return extension(crl, type).map(value -> ASN1Integer.getInstance(value).getPositiveValue());
+    }
+
+    private static Optional<byte[]> extension(X509CRL crl, ASN1ObjectIdentifier type) {
+        return Optional.ofNullable(crl.getExtensionValue(type.getId()))
+                .map(value -> ASN1OctetString.getInstance(value).getOctets());
+    }
+
+    List<X509CRL> inForceAt(Instant now) {
+        return editions.values().stream()
+                .flatMap(series -> offerOf(series, now).crls().stream())
+                .toList();
+    }
+
+    /** The first moment after this one at which a CRL begins or ends. */
+    Instant nextChangeAfter(Instant now) {
+        return editions.values().stream()
+                .flatMap(List::stream)
+                .flatMap(edition -> Stream.of(edition.from(), edition.until()))
+                .filter(now::isBefore)
+                .min(Comparator.naturalOrder())
+                .orElse(Instant.MAX);
+    }
+
+    /** What is wrong with an issuer's CRLs, as far as can be told without checking signatures. */
+    Optional<String> problemWith(X500Principal issuer, Instant now) {
+        List<Offer> offers = editions.entrySet().stream()
+                .filter(series -> series.getKey().issuer().equals(issuer))
+                .map(series -> offerOf(series.getValue(), now))
+                .toList();
+        return offers.isEmpty()
+                ? Optional.of("crls_path holds no CRL of that issuer")
+                : offers.stream().flatMap(offer -> offer.problem().stream()).findFirst();
+    }
+
+    private static Offer offerOf(List<Edition> series, Instant now) {
+        List<Edition> begun =
+                series.stream().filter(edition -> !now.isBefore(edition.from())).toList();
+        Edition complete = begun.stream()
+                .filter(edition -> edition.base().isEmpty())
+                .max(AGE)
+                .orElse(null);
+        if (complete == null) {
+            return Offer.none(begun.isEmpty() ? "its CRL is dated in the future" : "its delta CRL has no base");
+        }
+        Optional<String> fault = complete.faultAt(now);
+        if (fault.isPresent()) {
+            return Offer.none("its CRL " + fault.get());
+        }
+        Edition delta = begun.stream()
+                .filter(edition ->
+                        edition.base().isPresent() && edition.number().compareTo(complete.number()) > 0)
+                .max(AGE)
+                .orElse(null);
+        if (delta == null) {
+            return new Offer(List.of(complete.crl()), Optional.empty());
+        }
+        if (delta.base().orElseThrow().compareTo(complete.number()) > 0) {
+            return Offer.none("its delta CRL needs a newer base");
+        }
+        return delta.faultAt(now)
+                .map(problem -> Offer.none("its delta CRL " + problem))
+                .orElseGet(() -> new Offer(List.of(complete.crl(), delta.crl()), Optional.empty()));
+    }
+}

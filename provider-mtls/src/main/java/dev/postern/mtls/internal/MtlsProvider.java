@@ -1,0 +1,98 @@
+package dev.postern.mtls.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Bytes;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Reason;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The checklist for a client certificate. */
+final class MtlsProvider implements AuthProvider {
+    private final TrustSources sources;
+    private final ValidationPolicy policy;
+    private final AllowedPeers peers;
+    private final PrincipalFrom principalFrom;
+    private final VerifiedChains cache;
+    private final InstantSource clock;
+    private final ChainReader reader = new ChainReader();
+
+    MtlsProvider(
+            TrustSources sources,
+            ValidationPolicy policy,
+            AllowedPeers peers,
+            PrincipalFrom principalFrom,
+            VerifiedChains cache,
+            InstantSource clock) {
+        this.sources = sources;
+        this.policy = policy;
+        this.peers = peers;
+        this.principalFrom = principalFrom;
+        this.cache = cache;
+        this.clock = clock;
+    }
+
+    @Override
+    public Set<CredentialKind> accepts() {
+        return Set.of(CredentialKind.MTLS);
+    }
+
+    @Override
+    public Authentication authenticate(AuthRequest request) {
+        Credential.Mtls credential = request.credential(Credential.Mtls.class).orElse(null);
+        if (credential == null) {
+            return Authentication.abstained("the request has no client certificate");
+        }
+        if (credential.chain().isEmpty()) {
+            return Authentication.failed(Reason.MALFORMED, "The chain holds no certificate");
+        }
+        try {
+            Trust trust = sources.current();
+            Instant now = clock.instant();
+            Bytes fingerprint = Bytes.sha256(credential.chain().get(0).toArray());
+            Authentication known = cache.find(fingerprint, credential, trust, now);
+            return known != null ? known : verify(fingerprint, credential, trust, now);
+        } catch (Rejection rejection) {
+            return rejection.asFailure();
+        }
+    }
+
+    private Authentication verify(Bytes fingerprint, Credential.Mtls credential, Trust trust, Instant now)
+            throws Rejection {
+        List<X509Certificate> chain = reader.read(credential.chain());
+        ValidPath path = PathSearch.find(chain, trust, policy, now);
+        // From here on the leaf is a trusted CA's word.
+        reader.remember(path);
+        policy.checkUsage(path);
+        Peer peer = Peer.of(path.leaf());
+        if (credential.peerDn().isPresent()) {
+            peer.checkSubjectIs(credential.peerDn().get());
+        }
+        Set<String> roles = peers.admit(peer);
+        String principal = principalFrom.of(peer);
+        Authentication verified = Authentication.verified(AuthContext.of(principal)
+                .roles(roles)
+                .attribute("peer", principal)
+                .attribute(
+                        "peer_issuer", DistinguishedName.issuerOf(path.leaf()).toString())
+                .attribute("peer_serial", path.leaf().getSerialNumber().toString(16))
+                .attribute("peer_sha256", fingerprint.toHex())
+                .expiresAt(path.expiresAt())
+                .build());
+        cache.put(fingerprint, new VerifiedChains.Entry(verified, credential, trust.version(), now, path.recheckAt()));
+        return verified;
+    }
+
+    @Override
+    public Map<String, Long> statistics() {
+        return cache.statistics();
+    }
+}
