@@ -12,13 +12,13 @@ import org.bouncycastle.util.Selector;
  * name each other as issuer make a million paths.
  */
 final class Candidates implements PKIXCertStore<X509Certificate> {
-    // Enough for each presented certificate to lie on a few paths, and for a CA's many generations of one name.
-    private static final int STEPS_FOR_EACH_PRESENTED = 4;
+    // Enough for a path through re-keyed CAs, where each CRL's signer needs a search of its own.
+    private static final int STEPS_FOR_PRESENTED = 64;
     private static final int STEPS_FOR_CONFIGURED = 128;
 
     private final List<X509Certificate> presented;
     private final List<X509Certificate> configured;
-    private int presentedSteps;
+    private int presentedSteps = STEPS_FOR_PRESENTED;
     private int configuredSteps = STEPS_FOR_CONFIGURED;
 
     Candidates(List<X509Certificate> chain, Trust trust) {
@@ -29,7 +29,6 @@ final class Candidates implements PKIXCertStore<X509Certificate> {
                 .filter(issuer ->
                         !configured.contains(issuer) && !trust.anchors().value().contains(issuer))
                 .toList();
-        presentedSteps = STEPS_FOR_EACH_PRESENTED * (presented.size() + 1);
     }
 
     @Override

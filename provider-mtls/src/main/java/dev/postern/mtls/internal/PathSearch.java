@@ -52,11 +52,12 @@ final class PathSearch {
             throws Rejection {
         Revocation revocation =
                 trust.crls().map(crls -> new Revocation(crls.value(), now)).orElse(null);
+        PathSearch search = new PathSearch(chain, trust, policy, now);
         try {
-            return new PathSearch(chain, trust, policy, now).run(revocation);
+            return search.run(revocation);
         } catch (Rejection rejection) {
             Rejection finding = revocation == null ? null : revocation.finding();
-            if (finding == null) {
+            if (finding == null || search.candidates.ranOut()) {
                 throw rejection;
             }
             // CRLs are asked on the way down, before the leaf's signature. A forgery must not look like an outage.

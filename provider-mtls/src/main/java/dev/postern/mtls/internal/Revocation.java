@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.postern.Reason;
 import java.security.cert.CRLReason;
-import java.security.cert.CertPathValidatorException.BasicReason;
 import java.security.cert.CertPathValidatorException;
+import java.security.cert.CertPathValidatorException.BasicReason;
 import java.security.cert.Certificate;
 import java.security.cert.PKIXCertPathChecker;
 import java.security.cert.PKIXRevocationChecker;
@@ -106,7 +106,13 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
                     && entry.getRevocationDate().toInstant().isAfter(asOf)
                     && entry.getRevocationReason() != CRLReason.REMOVE_FROM_CRL
                     && crl.isRevoked(certificate)) {
-                throw new CertPathValidatorException("Certificate revocation after " + entry.getRevocationDate().toInstant(), null, null, -1, BasicReason.REVOKED);
+                throw new CertPathValidatorException(
+                        "Certificate revocation after "
+                                + entry.getRevocationDate().toInstant(),
+                        null,
+                        null,
+                        -1,
+                        BasicReason.REVOKED);
             }
         }
     }

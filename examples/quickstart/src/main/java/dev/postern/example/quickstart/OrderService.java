@@ -1,8 +1,13 @@
 package dev.postern.example.quickstart;
 
 import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsExchange;
+import com.sun.net.httpserver.HttpsParameters;
+import com.sun.net.httpserver.HttpsServer;
 import dev.postern.AuthRequest;
+import dev.postern.Bytes;
+import dev.postern.Credential;
 import dev.postern.Decision;
 import dev.postern.HttpCall;
 import dev.postern.Outcome;
@@ -11,55 +16,81 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
-import java.util.Map;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateEncodingException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import javax.net.ssl.SSLSession;
 
-/** The service. It turns each route into an action, asks the registry, and verifies nothing itself. */
+/** The service, on HTTPS. It turns its route into an action, asks the registry, and verifies nothing itself. */
 final class OrderService implements AutoCloseable {
-    private static final Map<String, String> ACTIONS =
-            Map.of("GET /orders", "orders:read", "POST /payments", "payments:notify");
-
     private final AuthRegistry auth;
+    private final Route route;
     private final Consumer<Decision> log;
-    private final HttpServer server;
+    private final HttpsServer server;
 
-    OrderService(AuthRegistry auth, Consumer<Decision> log) throws IOException {
+    OrderService(AuthRegistry auth, Route route, SSLContext tls, Consumer<Decision> log) throws IOException {
         this.auth = auth;
+        this.route = route;
         this.log = log;
-        server = HttpServer.create(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0), 0);
+        server = HttpsServer.create(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0), 0);
+        server.setHttpsConfigurator(new HttpsConfigurator(tls) {
+            @Override
+            public void configure(HttpsParameters connection) {
+                SSLParameters parameters = tls.getDefaultSSLParameters();
+                parameters.setWantClientAuth(true); // Whether one is needed is for the registry to say.
+                connection.setSSLParameters(parameters);
+            }
+        });
         server.createContext("/", this::handle);
         server.start();
     }
 
     URI url() {
-        return URI.create("http://127.0.0.1:" + server.getAddress().getPort());
+        return URI.create("https://127.0.0.1:" + server.getAddress().getPort());
     }
 
     private void handle(HttpExchange call) throws IOException {
         try (call) {
-            String action = ACTIONS.get(
-                    call.getRequestMethod() + " " + call.getRequestURI().getRawPath());
-            if (action == null) {
+            if (!call.getRequestMethod().equals(route.method())
+                    || !call.getRequestURI().getRawPath().equals(route.path())) {
                 call.sendResponseHeaders(404, -1);
                 return;
             }
-            Decision decision = auth.check(requestOf(action, call));
+            Decision decision = auth.check(requestOf((HttpsExchange) call));
             log.accept(decision);
             call.sendResponseHeaders(statusOf(decision.outcome()), -1);
         }
     }
 
-    private AuthRequest requestOf(String action, HttpExchange call) {
-        AuthRequest.Builder request = AuthRequest.to(action)
+    private AuthRequest requestOf(HttpsExchange call) throws IOException {
+        AuthRequest.Builder request = AuthRequest.to(route.action())
                 .source(call.getRemoteAddress().getAddress())
                 .http(HttpCall.of(
                         call.getRequestMethod(), url().resolve(call.getRequestURI()), call.getRequestHeaders()))
                 .body(call::getRequestBody);
-        String authorization = call.getRequestHeaders().getFirst("Authorization");
-        if (authorization != null) {
-            request.bearer(authorization.replaceFirst("(?i)^Bearer +", ""));
-        }
+        route.credentials().accept(call.getRequestHeaders(), request);
+        certificatesOf(call.getSSLSession()).ifPresent(request::credential);
         return request.build();
+    }
+
+    private static Optional<Credential> certificatesOf(SSLSession handshake) throws IOException {
+        try {
+            List<Bytes> chain = new ArrayList<>();
+            for (Certificate certificate : handshake.getPeerCertificates()) {
+                chain.add(Bytes.of(certificate.getEncoded()));
+            }
+            return Optional.of(new Credential.Mtls(chain, Optional.empty()));
+        } catch (SSLPeerUnverifiedException noneWasSent) {
+            return Optional.empty();
+        } catch (CertificateEncodingException e) {
+            throw new IOException(e);
+        }
     }
 
     private static int statusOf(Outcome outcome) {

@@ -24,6 +24,14 @@ class QuickstartTest {
                         "made just now 204 allowed as alice",
                         "its key withdrawn 401 unauthenticated/unknown_key",
                         "A signed webhook 204 allowed as payments, by webhook",
-                        "another body 401 unauthenticated/bad_signature");
+                        "another body 401 unauthenticated/bad_signature",
+                        "A listed certificate 204 allowed as CN=billing,O=Example, by mtls, with roles [reader]",
+                        "the trust domain 204 allowed as spiffe://example.org/reports",
+                        "No certificate 401 unauthenticated/missing_credential",
+                        "An unlisted certificate 401 unauthenticated/peer_not_allowed",
+                        "revoked 401 unauthenticated/revoked",
+                        "through the gateway 204 allowed as alice, by mtls+sso",
+                        "The token alone 401 unauthenticated/missing_credential",
+                        "The gateway alone 401 unauthenticated/missing_credential");
     }
 }
