@@ -10,6 +10,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.Extensions;
 
 /** The trusted CAs. A path validator takes an anchor on faith, so what its certificate says of itself is checked here. */
 final class Anchors {
@@ -27,7 +29,17 @@ final class Anchors {
             if (weakness.isPresent()) {
                 throw new IOException("the certificate " + X509.describe(certificate) + " " + weakness.get());
             }
-            anchors.add(new TrustAnchor(certificate, null));
+            anchors.add(anchorOf(certificate));
+        }
+    }
+
+    private static TrustAnchor anchorOf(X509Certificate ca) throws IOException {
+        Extension constraints = Extensions.getExtension(X509.fieldsOf(ca).getExtensions(), Extension.nameConstraints);
+        try {
+            return new TrustAnchor(
+                    ca, constraints == null ? null : constraints.getExtnValue().getOctets());
+        } catch (IllegalArgumentException e) {
+            throw new IOException("the certificate " + X509.describe(ca) + " has malformed name constraints", e);
         }
     }
 

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * stranger's key is never computed with.
  */
 final class PathSearch {
-    private static final int MAX_INTERMEDIATES = 8;
+    private static final int MAX_INTERMEDIATES = 9;
 
     private final List<X509Certificate> chain;
     private final Anchors anchors;
