@@ -25,9 +25,11 @@
     <module>provider-jwt</module>
     <module>provider-mtls</module>
     <module>provider-quorum</module>
+    <module>provider-apikey</module>
     <module>provider-passthrough</module>
     <module>extensions/auth-bom</module>
     <module>extensions/auth-testkit</module>
+    <module>extensions/auth-jdbc</module>
     <module>extensions/auth-cli</module>
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
@@ -85,6 +87,16 @@
       <dependency>
         <groupId>dev.postern</groupId>
         <artifactId>auth-testkit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>provider-apikey</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

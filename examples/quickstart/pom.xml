@@ -57,6 +57,10 @@
       <groupId>dev.postern</groupId>
       <artifactId>provider-quorum</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-apikey</artifactId>
+    </dependency>
   </dependencies>
 
   <profiles>

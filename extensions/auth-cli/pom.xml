@@ -65,6 +65,14 @@
       <groupId>dev.postern</groupId>
       <artifactId>provider-quorum</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-apikey</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-jdbc</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

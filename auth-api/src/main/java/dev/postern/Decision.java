@@ -3,17 +3,21 @@ package dev.postern;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
+import java.util.Optional;
 
 /** The registry's answer: the request may proceed as someone, or it may not, for a reason. */
 public sealed interface Decision {
     /** {@link Outcome#ALLOWED}, or the kind of denial. */
     Outcome outcome();
 
+    /** The id of the rule that decided, or {@code role:} and the role whose grant did. */
+    Optional<String> rule();
+
     /** What each provider and check said, in order. It is empty unless an explanation was asked for. */
     List<Step> trace();
 
     /** The request may proceed, as the context's principal. */
-    record Allowed(AuthContext context, List<Step> trace) implements Decision {
+    record Allowed(AuthContext context, Optional<String> rule, List<Step> trace) implements Decision {
         /** Copies the trace. */
         public Allowed {
             requireNonNull(context, "context");
@@ -27,7 +31,7 @@ public sealed interface Decision {
     }
 
     /** The request may not proceed. */
-    record Denied(AuthError error, List<Step> trace) implements Decision {
+    record Denied(AuthError error, Optional<String> rule, List<Step> trace) implements Decision {
         /** Copies the trace. */
         public Denied {
             requireNonNull(error, "error");
@@ -43,7 +47,7 @@ public sealed interface Decision {
     /**
      * One line of a trace, for people to read.
      *
-     * @param by a provider's name, or {@code registry}
+     * @param by a provider's name, {@code policy} or {@code registry}
      * @param result a word such as {@code verified}, {@code abstained} or {@code failed}
      * @param detail why, in one line
      */

@@ -53,6 +53,9 @@ public record Reason(Outcome outcome, String code) {
     /** The credential, or one that it rests on, was withdrawn. */
     public static final Reason REVOKED = unauthenticated("revoked");
 
+    /** The credential is right, and has been switched off. */
+    public static final Reason DISABLED = unauthenticated("disabled");
+
     /** A single-use value was used before. */
     public static final Reason REPLAYED = unauthenticated("replayed");
 
@@ -64,6 +67,21 @@ public record Reason(Outcome outcome, String code) {
 
     /** The request lies outside a {@link Restriction} of the credential. */
     public static final Reason OUT_OF_SCOPE = new Reason(Outcome.UNAUTHORIZED, "out_of_scope");
+
+    /** A deny rule matches. */
+    public static final Reason DENIED_BY_RULE = new Reason(Outcome.UNAUTHORIZED, "denied_by_rule");
+
+    /** There is a policy, and no role or rule in it allows the request. */
+    public static final Reason NO_RULE_ALLOWS = new Reason(Outcome.UNAUTHORIZED, "no_rule_allows");
+
+    /** The caller's address has failed to authenticate too often. */
+    public static final Reason TOO_MANY_FAILURES = new Reason(Outcome.THROTTLED, "too_many_failures");
+
+    /** A {@link Restriction.Limit} is used up. */
+    public static final Reason RATE_LIMITED = new Reason(Outcome.THROTTLED, "rate_limited");
+
+    /** The decision must be audited, and cannot be. */
+    public static final Reason AUDIT_UNAVAILABLE = new Reason(Outcome.UNAVAILABLE, "audit_unavailable");
 
     /** The keys with which to verify are missing or too old. */
     public static final Reason KEYS_UNAVAILABLE = new Reason(Outcome.UNAVAILABLE, "keys_unavailable");

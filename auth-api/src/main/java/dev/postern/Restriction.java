@@ -1,5 +1,7 @@
 package dev.postern;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Set;
 
 /**
@@ -7,7 +9,7 @@ import java.util.Set;
  * have several, and the registry holds a request against each.
  */
 public sealed interface Restriction {
-    /** Whether the request lies within the bound. */
+    /** Whether the request lies within the bound. A {@link Limit} depends on earlier requests, so it always says yes. */
     boolean permits(AuthRequest request);
 
     /** Only these actions. A final {@code *} matches the rest of an action's name. */
@@ -28,6 +30,29 @@ public sealed interface Restriction {
                 }
             }
             return false;
+        }
+    }
+
+    /**
+     * No more than a rate of something.
+     *
+     * @param counter whose allowance is used; contexts with equal limits share one
+     * @param name {@link #REQUESTS}, or what the host charges by amount, such as {@code rows}
+     */
+    record Limit(String counter, String name, Rate rate) implements Restriction {
+        /** The limit that the registry itself charges, by one for each request that it authorizes. */
+        public static final String REQUESTS = "requests";
+
+        /** Requires every part. */
+        public Limit {
+            requireNonNull(counter, "counter");
+            requireNonNull(name, "name");
+            requireNonNull(rate, "rate");
+        }
+
+        @Override
+        public boolean permits(AuthRequest request) {
+            return true;
         }
     }
 

@@ -5,15 +5,23 @@ import static java.util.Objects.requireNonNull;
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
 import dev.postern.AuthRequest;
+import dev.postern.Decision;
 import dev.postern.Outcome;
 import dev.postern.Resource;
 import java.net.InetAddress;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** One decision, or one change that a provider made. It holds no secret and no unverified principal. */
+/** One decision, or one administrative change. It holds no secret and no unverified principal. */
 public final class AuditEvent {
+    private static final int MAX_TEXT = 512;
+    private static final int MAX_DETAIL = 4096;
+    private static final int MAX_DETAILS = 16;
     private final String type;
     private final Instant time;
     private final @Nullable AuthError error;
@@ -23,7 +31,12 @@ public final class AuditEvent {
     private final @Nullable String requestId;
     private final @Nullable InetAddress source;
 
+    private final @Nullable String rule;
+    private final Map<String, String> details;
+
     private AuditEvent(Builder builder) {
+        rule = builder.rule;
+        details = builder.details;
         type = builder.type;
         time = builder.time;
         error = builder.error;
@@ -40,8 +53,8 @@ public final class AuditEvent {
     }
 
     /**
-     * What happened. A decision is a {@code check}, {@code authenticate} or {@code authorize}, after the registry's
-     * method. A provider names its own changes.
+     * What happened. A decision is a {@code check}, {@code authenticate}, {@code authorize} or {@code charge}, after
+     * the registry's method. A change is named like {@code key.revoked}.
      */
     public String type() {
         return type;
@@ -87,6 +100,54 @@ public final class AuditEvent {
         return Optional.ofNullable(source);
     }
 
+    /** What {@link Decision#rule} says. */
+    public Optional<String> rule() {
+        return Optional.ofNullable(rule);
+    }
+
+    /** What else there is to say about a change, sorted by name. */
+    public Map<String, String> details() {
+        return details;
+    }
+
+    /**
+     * The event as the built-in sinks write it, in this order and without what is absent: {@code time}, {@code type},
+     * {@code outcome}, {@code reason}, {@code message}, {@code principal}, {@code provider}, {@code anonymous} (a boolean),
+     * {@code action}, {@code resource_type}, {@code resource_id}, {@code rule}, {@code request_id}, {@code source} and
+     * {@code details} (a map). Long text is cut, so that no request can flood the trail.
+     */
+    public Map<String, Object> fields() {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put("time", time.toString());
+        fields.put("type", cut(type, MAX_TEXT));
+        fields.put("outcome", outcome().code());
+        if (error != null) {
+            fields.put("reason", error.reason().code());
+            fields.put("message", error.message());
+        }
+        if (actor != null) {
+            fields.put("principal", cut(actor.principal(), MAX_TEXT));
+            fields.put("provider", cut(actor.provider(), MAX_TEXT));
+            if (actor.isAnonymous()) {
+                fields.put("anonymous", true);
+            }
+        }
+        action().ifPresent(text -> fields.put("action", cut(text, MAX_TEXT)));
+        resource().flatMap(Resource::type).ifPresent(text -> fields.put("resource_type", cut(text, MAX_TEXT)));
+        resource().flatMap(Resource::id).ifPresent(text -> fields.put("resource_id", cut(text, MAX_TEXT)));
+        rule().ifPresent(text -> fields.put("rule", cut(text, MAX_TEXT)));
+        requestId().ifPresent(text -> fields.put("request_id", cut(text, MAX_TEXT)));
+        source().ifPresent(address -> fields.put("source", address.getHostAddress()));
+        if (!details.isEmpty()) {
+            fields.put("details", details);
+        }
+        return fields;
+    }
+
+    private static String cut(String text, int length) {
+        return text.length() <= length ? text : text.substring(0, length) + "...";
+    }
+
     @Override
     public String toString() {
         return "AuditEvent[" + type + " at " + time + ": " + (error == null ? "allowed" : error)
@@ -103,6 +164,9 @@ public final class AuditEvent {
         private @Nullable Resource resource;
         private @Nullable String requestId;
         private @Nullable InetAddress source;
+
+        private @Nullable String rule;
+        private Map<String, String> details = Map.of();
 
         private Builder(String type, Instant time) {
             this.type = requireNonNull(type, "type");
@@ -145,6 +209,33 @@ public final class AuditEvent {
         /** Gives the caller's address. */
         public Builder source(InetAddress source) {
             this.source = requireNonNull(source, "source");
+            return this;
+        }
+
+        /** Names what was asked for. */
+        public Builder action(String action) {
+            this.action = requireNonNull(action, "action");
+            return this;
+        }
+
+        /** Names the rule that decided. */
+        public Builder rule(String rule) {
+            this.rule = requireNonNull(rule, "rule");
+            return this;
+        }
+
+        /**
+         * Adds a detail, which is cut after 4,096 characters.
+         *
+         * @throws IllegalStateException if the event has 16 others
+         */
+        public Builder detail(String name, String value) {
+            Map<String, String> more = new TreeMap<>(details);
+            more.put(cut(name, MAX_TEXT), cut(value, MAX_DETAIL));
+            if (more.size() > MAX_DETAILS) {
+                throw new IllegalStateException("An event has at most " + MAX_DETAILS + " details");
+            }
+            details = Collections.unmodifiableMap(more);
             return this;
         }
 

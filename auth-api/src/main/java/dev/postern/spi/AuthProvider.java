@@ -3,6 +3,7 @@ package dev.postern.spi;
 import dev.postern.AuthContext;
 import dev.postern.AuthRequest;
 import dev.postern.CredentialKind;
+import dev.postern.Origin;
 import dev.postern.Outcome;
 import java.util.Map;
 import java.util.Optional;
@@ -44,6 +45,11 @@ public interface AuthProvider extends AutoCloseable {
      */
     default Set<String> tokenPrefixes() {
         return Set.of();
+    }
+
+    /** Whether a credential for which this provider gave {@link Origin#configured} is still configured, and unchanged. */
+    default boolean stillHolds(Origin origin) {
+        return false;
     }
 
     /**

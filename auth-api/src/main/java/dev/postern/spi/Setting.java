@@ -1,6 +1,7 @@
 package dev.postern.spi;
 
 import dev.postern.ConfigException;
+import dev.postern.Rate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -21,6 +22,15 @@ public interface Setting {
 
     /** An RFC 3339 instant, or a date, which means its midnight in UTC. */
     Instant asInstant();
+
+    /** A rate, such as {@code 60/m}. */
+    default Rate asRate() {
+        try {
+            return Rate.parse(asString());
+        } catch (IllegalArgumentException e) {
+            throw error("must be a rate of at least 1, such as 60/m, 10/15m or 5000/h");
+        }
+    }
 
     /** One of the constants, in any case. */
     <E extends Enum<E>> E asEnum(Class<E> type);

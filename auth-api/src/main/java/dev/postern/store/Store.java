@@ -14,7 +14,10 @@ public interface Store {
     /** The most that one page of records or changes can hold. */
     int MAX_PAGE = 1000;
 
-    /** The live record under this key. */
+    /**
+     * The live record under this key. It may come from a cache, and so miss what another node wrote in the last second; but
+     * never what was committed here, nor the write that made a commit fail here.
+     */
     Optional<StoredRecord> get(String collection, String key);
 
     /**
@@ -45,4 +48,9 @@ public interface Store {
      * @return empty if the store no longer remembers that far back; the caller must then drop all that it has cached
      */
     Optional<Changes> changesSince(long cursor, int limit);
+
+    /** Why the store cannot be used now, or empty if it can. This must not block. */
+    default Optional<String> whyNotReady() {
+        return Optional.empty();
+    }
 }

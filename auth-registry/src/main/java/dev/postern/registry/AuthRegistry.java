@@ -130,12 +130,12 @@ public final class AuthRegistry implements AutoCloseable {
         AuditEvent.Builder event = AuditEvent.of(type, live.now()).request(request);
         if (result instanceof Result.Admitted admitted) {
             live.audit(event.actor(admitted.context()).build());
-            return new Decision.Allowed(admitted.context(), trace.steps());
+            return new Decision.Allowed(admitted.context(), Optional.empty(), trace.steps());
         }
         Result.Refused refused = (Result.Refused) result;
         refused.caller().ifPresent(event::actor);
         live.audit(event.error(refused.error()).build());
-        return new Decision.Denied(refused.error(), trace.steps());
+        return new Decision.Denied(refused.error(), Optional.empty(), trace.steps());
     }
 
     /** The decision on something that a transport could not read as a request. */
@@ -144,7 +144,7 @@ public final class AuthRegistry implements AutoCloseable {
         id.ifPresent(event::requestId);
         source.ifPresent(event::source);
         live.audit(event.build());
-        return new Decision.Denied(error, List.of());
+        return new Decision.Denied(error, Optional.empty(), List.of());
     }
 
     Limits limits() {

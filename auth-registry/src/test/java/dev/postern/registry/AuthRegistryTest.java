@@ -82,7 +82,7 @@ class AuthRegistryTest {
                         AuthContext.of("partner:alice")
                                 .provider("partner")
                                 .roles(List.of("reader"))
-                                .build(),
+                                .build(), Optional.empty(),
                         List.of()));
     }
 
