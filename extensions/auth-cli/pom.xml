@@ -73,6 +73,10 @@
       <groupId>dev.postern</groupId>
       <artifactId>auth-jdbc</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

@@ -6,7 +6,9 @@ module dev.postern.registry {
     requires com.fasterxml.jackson.databind;
     requires com.fasterxml.jackson.dataformat.toml;
     requires com.fasterxml.jackson.dataformat.yaml;
+    requires com.github.benmanes.caffeine;
     requires dev.failsafe.core;
+    requires io.github.bucket4j.core;
     requires org.slf4j;
     requires static org.jspecify;
 
@@ -14,4 +16,5 @@ module dev.postern.registry {
 
     uses dev.postern.spi.AuthProviderFactory;
     uses dev.postern.spi.SecretSource;
+    uses dev.postern.store.StoreFactory;
 }

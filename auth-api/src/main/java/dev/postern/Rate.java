@@ -20,7 +20,7 @@ public record Rate(long amount, Duration period) {
      *     and one for each nanosecond
      */
     public Rate {
-        if (period.getNano() != 0
+        if (period.toNanosPart() != 0
                 || period.toSeconds() < 1
                 || period.compareTo(LONGEST) > 0
                 || amount < 1

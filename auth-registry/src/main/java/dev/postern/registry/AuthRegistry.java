@@ -10,6 +10,7 @@ import dev.postern.Decision;
 import dev.postern.Environment;
 import dev.postern.Reason;
 import dev.postern.audit.AuditEvent;
+import dev.postern.audit.AuditLog;
 import dev.postern.audit.AuditSink;
 import dev.postern.registry.internal.assembly.Blueprint;
 import dev.postern.registry.internal.assembly.Host;
@@ -21,6 +22,7 @@ import dev.postern.registry.internal.compose.Member;
 import dev.postern.registry.internal.compose.Result;
 import dev.postern.registry.internal.compose.Trace;
 import dev.postern.registry.internal.config.Tree;
+import dev.postern.registry.internal.policy.Clause;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.AuthProviderFactory;
 import dev.postern.spi.SecretSource;
@@ -58,6 +60,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AuthRegistry implements AutoCloseable {
     private static final Result CLOSED = new Result.Refused(AuthError.of(Reason.CLOSED, "The registry is closed"));
+
+    private static final AuthError UNAUDITED = AuthError.of(
+            Reason.AUDIT_UNAVAILABLE, "The request would be allowed, but an audit sink did not take its event");
 
     private final Live live;
 
@@ -113,29 +118,63 @@ public final class AuthRegistry implements AutoCloseable {
     }
 
     /**
-     * The second half of {@link #check}: whether the context still holds, and its restrictions permit the request.
+     * The second half of {@link #check}: whether the context still holds, and its restrictions and the policy permit the
+     * request. Each call that is allowed counts against the context's rate limit.
      *
      * @param context from {@link #authenticate}, or made by a host that has verified the caller itself. It is believed.
      */
     public Decision authorize(AuthContext context, AuthRequest request) {
+        return authorize(context, request, Trace.OFF);
+    }
+
+    /** A real {@link #authorize}, whose {@link Decision#trace} says how it came about. */
+    public Decision explain(AuthContext context, AuthRequest request) {
+        return authorize(context, request, Trace.start());
+    }
+
+    private Decision authorize(AuthContext context, AuthRequest request, Trace trace) {
         return decided(
                 "authorize",
                 request,
-                live.isClosed() ? CLOSED : live.pipeline().authorize(context, request),
+                live.isClosed() ? CLOSED : live.pipeline().authorize(context, request, trace),
+                trace);
+    }
+
+    /**
+     * Charges an amount to the caller's limits of this name, as in {@code charge(caller, request, "rows", 500)}. It is
+     * allowed if they have that much left, or the caller has no such limit.
+     *
+     * @throws IllegalArgumentException if the amount is negative
+     */
+    public Decision charge(AuthContext context, AuthRequest request, String limit, long amount) {
+        if (amount < 0) {
+            throw new IllegalArgumentException("An amount may not be negative");
+        }
+        return decided(
+                "charge",
+                request,
+                live.isClosed()
+                        ? CLOSED
+                        : live.pipeline().authorizer().charge(new Result.Admitted(context), limit, amount),
                 Trace.OFF);
     }
 
     private Decision decided(String type, AuthRequest request, Result result, Trace trace) {
-        trace.ended(result);
         AuditEvent.Builder event = AuditEvent.of(type, live.now()).request(request);
+        result.rule().ifPresent(event::rule);
         if (result instanceof Result.Admitted admitted) {
-            live.audit(event.actor(admitted.context()).build());
-            return new Decision.Allowed(admitted.context(), Optional.empty(), trace.steps());
+            if (!live.audit(event.actor(admitted.context()).build())) {
+                // The sinks that did take the admission must learn that it was taken back.
+                return decided(type, request, new Result.Refused(UNAUDITED, admitted.context()), trace);
+            }
+            trace.ended(result);
+            return new Decision.Allowed(admitted.context(), result.rule(), trace.steps());
         }
         Result.Refused refused = (Result.Refused) result;
         refused.caller().ifPresent(event::actor);
         live.audit(event.error(refused.error()).build());
-        return new Decision.Denied(refused.error(), Optional.empty(), trace.steps());
+        trace.ended(result);
+        return new Decision.Denied(refused.error(), result.rule(), trace.steps());
     }
 
     /** The decision on something that a transport could not read as a request. */
@@ -185,6 +224,26 @@ public final class AuthRegistry implements AutoCloseable {
         return api.cast(offering.get(0).provider());
     }
 
+    /** The policy's rules, and the way to change those in the store. */
+    public Rules rules() {
+        return new Rules(live);
+    }
+
+    /** The caller's roles together with all that they inherit, sorted. */
+    public Set<String> rolesOf(AuthContext context) {
+        return live.policy().map(policy -> policy.rolesOf(context)).orElse(context.roles());
+    }
+
+    /** Records a change that the host has made, in the same trail as the registry's own events. */
+    public void audit(AuditEvent event) {
+        live.audit(event);
+    }
+
+    /** The events that {@code audit.database} has written, if the store can hold any. */
+    public Optional<AuditLog> auditLog() {
+        return live.store() instanceof AuditLog log ? Optional.of(log) : Optional.empty();
+    }
+
     /** What a health check needs to know. This does not block. */
     public Status status() {
         return new Status(live);
@@ -210,7 +269,7 @@ public final class AuthRegistry implements AutoCloseable {
         live.reload();
     }
 
-    /** Stops the registry's threads and closes the providers that it made. Later requests are {@link Reason#CLOSED}. */
+    /** Writes waiting audit events, stops the registry's threads, and closes what it opened. Later requests are {@link Reason#CLOSED}. */
     @Override
     public void close() {
         live.close();
@@ -223,6 +282,7 @@ public final class AuthRegistry implements AutoCloseable {
         private final Map<String, AuthProvider> instances = new HashMap<>();
         private final List<AuthProviderFactory> factories = new ArrayList<>();
         private final List<SecretSource> secretSources = new ArrayList<>();
+        private final List<Clause> rules = new ArrayList<>();
         private Set<String> dropped = Set.of();
         private @Nullable Path file;
         private @Nullable Map<String, Object> map;
@@ -283,6 +343,12 @@ public final class AuthRegistry implements AutoCloseable {
             return provider(ProviderConfig.of(name, provider));
         }
 
+        /** Adds a rule, after those of the file or the map. With any rule, what nothing allows is denied. */
+        public Builder rule(Rule rule) {
+            rules.add(rule.clause);
+            return this;
+        }
+
         /** Makes a type of provider available, in place of any that {@link ServiceLoader} finds under its name. */
         public Builder factory(AuthProviderFactory factory) {
             factories.add(requireNonNull(factory, "factory"));
@@ -339,7 +405,7 @@ public final class AuthRegistry implements AutoCloseable {
          * @throws ConfigException if the configuration cannot be used
          */
         public AuthRegistry build() {
-            Live live = assemble(store);
+            Live live = assemble(false);
             live.start();
             return new AuthRegistry(live);
         }
@@ -351,12 +417,12 @@ public final class AuthRegistry implements AutoCloseable {
          * @throws ConfigException if the configuration cannot be used
          */
         public Status validate() {
-            try (Live live = assemble(new MemoryStore(clock))) {
+            try (Live live = assemble(true)) {
                 return new Status(live);
             }
         }
 
-        private Live assemble(@Nullable Store store) {
+        private Live assemble(boolean validating) {
             if (file != null && map != null) {
                 throw new ConfigException(
                         "A registry takes a file or a map, not both; use set to override a file's keys");
@@ -367,14 +433,16 @@ public final class AuthRegistry implements AutoCloseable {
                             map == null ? Map.of("auth", Map.of()) : map,
                             new LinkedHashMap<>(settings),
                             dropped,
-                            List.copyOf(providers)),
+                            List.copyOf(providers),
+                            List.copyOf(rules)),
                     new Host(
                             clock,
                             variables,
                             new Plugins(factories, secretSources, instances),
                             store,
                             auditSink,
-                            httpClient));
+                            httpClient,
+                            validating));
         }
     }
 }

@@ -15,16 +15,23 @@ public final class Status {
     private final Optional<String> configurationProblem;
     private final List<Provider> providers;
 
+    private final Optional<String> storeProblem;
+    private final boolean storeChosen;
+    private final long auditFailures;
+
     Status(Live live) {
+        storeProblem = live.store().whyNotReady();
+        storeChosen = !live.hasDefaultStore();
+        auditFailures = live.auditFailures();
         closed = live.isClosed();
         environment = live.environment();
         configurationProblem = live.problem();
         providers = live.installed().stream().map(Provider::new).toList();
     }
 
-    /** Whether the registry is open and every provider can answer. */
+    /** Whether the registry is open, and its store and every provider can answer. */
     public boolean isReady() {
-        return !closed && providers.stream().allMatch(Provider::isReady);
+        return !closed && storeProblem.isEmpty() && providers.stream().allMatch(Provider::isReady);
     }
 
     /** The active environment. */
@@ -37,6 +44,21 @@ public final class Status {
         return configurationProblem;
     }
 
+    /** Why the store cannot be used now. */
+    public Optional<String> storeProblem() {
+        return storeProblem;
+    }
+
+    /** Whether the host or the configuration chose a store. If not, state is kept in memory, and ends with the process. */
+    public boolean hasChosenStore() {
+        return storeChosen;
+    }
+
+    /** How many times a sink has not taken an event, which was then logged as an error. */
+    public long auditFailures() {
+        return auditFailures;
+    }
+
     /** The providers, in their order. */
     public List<Provider> providers() {
         return providers;
@@ -45,7 +67,8 @@ public final class Status {
     @Override
     public String toString() {
         return environment.name().toLowerCase(Locale.ROOT) + " " + providers
-                + configurationProblem.map(problem -> "; " + problem).orElse("");
+                + configurationProblem.map(problem -> "; " + problem).orElse("")
+                + storeProblem.map(problem -> "; " + problem).orElse("");
     }
 
     /** One provider's health. */

@@ -82,7 +82,8 @@ class AuthRegistryTest {
                         AuthContext.of("partner:alice")
                                 .provider("partner")
                                 .roles(List.of("reader"))
-                                .build(), Optional.empty(),
+                                .build(),
+                        Optional.empty(),
                         List.of()));
     }
 

@@ -35,6 +35,11 @@ final class Moments {
         return Duration.parse((span.group(2).equalsIgnoreCase("d") ? "P" : "PT") + text);
     }
 
+    /** An instant, or a duration before now. */
+    static Instant past(String text, Instant now) {
+        return text.contains("-") ? instant(text) : now.minus(duration(text));
+    }
+
     /** An instant, or a duration from now. */
     static Instant future(String text, Instant now) {
         return text.contains("-") ? instant(text) : now.plus(duration(text));

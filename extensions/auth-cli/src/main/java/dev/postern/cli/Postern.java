@@ -3,6 +3,8 @@ package dev.postern.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.postern.ConfigException;
+import dev.postern.Rate;
+import dev.postern.store.StoreException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.AccessDeniedException;
@@ -10,6 +12,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.NoSuchElementException;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -37,11 +40,17 @@ final class Postern {
         return new CommandLine(new Postern())
                 .addSubcommand(new CheckCommand(terminal))
                 .addSubcommand(new ValidateCommand(terminal))
+                .addSubcommand(new InitCommand(terminal))
+                .addSubcommand(new KeyCommand(terminal))
+                .addSubcommand(new RuleCommand(terminal))
+                .addSubcommand(new AuditCommand(terminal))
                 .addSubcommand(QuorumCommand.of(terminal))
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .registerConverter(Instant.class, Moments::instant)
                 .registerConverter(Duration.class, Moments::duration)
+                .registerConverter(Rate.class, Rate::parse)
+                .setParameterExceptionHandler(new Misuse())
                 .setOut(new PrintWriter(terminal.out(), true, UTF_8))
                 .setErr(new PrintWriter(terminal.err(), true, UTF_8))
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
@@ -64,6 +73,9 @@ final class Postern {
         return failure instanceof ConfigException
                         || failure instanceof IOException
                         || failure instanceof Refusal
+                        || failure instanceof StoreException
+                        || failure instanceof NoSuchElementException
+                        || failure instanceof IllegalStateException
                         || failure instanceof IllegalArgumentException
                         || failure instanceof CommandLine.TypeConversionException
                 ? String.valueOf(failure.getMessage())

@@ -20,12 +20,16 @@ final class UserFiles {
 
     static Content read(Path file) throws IOException {
         try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
-            if (bytes.length > MAX_BYTES) {
-                throw new Refusal(file + " is larger than 16 MiB");
-            }
-            return Content.of(bytes);
+            return read(in, file.toString());
         }
+    }
+
+    static Content read(InputStream in, String name) throws IOException {
+        byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+        if (bytes.length > MAX_BYTES) {
+            throw new Refusal(name + " is larger than 16 MiB");
+        }
+        return Content.of(bytes);
     }
 
     /** Reads and parses text, and names the file if that fails. */

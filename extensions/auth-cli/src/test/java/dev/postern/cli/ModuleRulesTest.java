@@ -26,7 +26,7 @@ class ModuleRulesTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.postern");
     private static final String[] API = {"dev.postern", "dev.postern.spi", "dev.postern.store", "dev.postern.audit"};
-    private static final List<String> PROVIDERS = List.of("jwt", "mtls", "passthrough", "quorum");
+    private static final List<String> PROVIDERS = List.of("apikey", "jwt", "mtls", "passthrough", "quorum");
 
     private static String[] apiAnd(String... more) {
         return Stream.of(API, new String[] {"java..", "javax..", "org.jspecify.."}, more)

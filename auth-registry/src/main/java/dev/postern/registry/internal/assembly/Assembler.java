@@ -2,12 +2,15 @@ package dev.postern.registry.internal.assembly;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.postern.registry.internal.audit.AuditTrail;
+import dev.postern.registry.internal.compose.Authorizer;
 import dev.postern.registry.internal.compose.Ledger;
 import dev.postern.registry.internal.compose.Limits;
 import dev.postern.registry.internal.compose.Member;
 import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.config.Block;
 import dev.postern.registry.internal.config.Value;
+import dev.postern.registry.internal.policy.Policy;
 import dev.postern.registry.internal.source.Locations;
 import dev.postern.spi.Content;
 import java.time.Duration;
@@ -18,25 +21,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a whole configuration. Either all of it can be used, or nothing that was made on the way is left open. */
 final class Assembler {
     private final Blueprint blueprint;
     private final Host host;
+    private final Optional<Assembly> last;
     private final List<Installed> inService;
     private final Locations locations;
     private final List<Installed> made = new ArrayList<>();
 
-    private Assembler(Blueprint blueprint, Host host, List<Installed> inService) {
+    private @Nullable AuditTrail opened;
+
+    private Assembler(Blueprint blueprint, Host host, Optional<Assembly> last) {
         this.blueprint = blueprint;
         this.host = host;
-        this.inService = inService;
+        this.last = last;
+        inService = last.map(Assembly::installed).orElse(List.of());
         locations = new Locations(blueprint.folder(), host.variables, host.plugins.schemes());
     }
 
     /** Assembles the configuration, and keeps each provider in service whose entry has not changed. */
-    static Assembly assemble(Blueprint blueprint, Optional<Content> content, Host host, List<Installed> inService) {
-        Assembler assembler = new Assembler(blueprint, host, inService);
+    static Assembly assemble(Blueprint blueprint, Optional<Content> content, Host host, Optional<Assembly> last) {
+        Assembler assembler = new Assembler(blueprint, host, last);
         try {
             Block root = new Block(blueprint.tree(content), "", blueprint.fileName(), assembler.locations::local);
             root.expect("a top-level key, where everything goes under auth", Set.of("auth"));
@@ -45,6 +53,9 @@ final class Assembler {
                     () -> assembler.read(new Layers(root.get("auth").asBlock(), host.variables)));
         } catch (RuntimeException e) {
             assembler.made.forEach(Installed::close);
+            if (assembler.opened != null) {
+                assembler.opened.close();
+            }
             throw e;
         }
     }
@@ -54,14 +65,44 @@ final class Assembler {
         Composing composing = Composing.of(layers, List.copyOf(entries.keySet()));
         Limits limits = Limits.of(layers.find("limits").map(Value::asBlock));
         Duration refresh = layers.find("refresh").map(Value::asPositiveDuration).orElse(Duration.ofSeconds(2));
+        host.storage.choose(layers.find("store"), host.plugins, blueprint.folder(), locations, host.clock);
+        Optional<Policy> policy = policy(layers);
+        Metering metering = Metering.of(layers, host);
+        Auditing auditing = Auditing.of(layers.find("audit").map(Value::asBlock), blueprint.folder(), host);
+        AuditTrail trail = last.filter(running -> running.auditing().equals(auditing))
+                .map(Assembly::trail)
+                .orElseGet(() -> open(auditing));
+        if (last.isEmpty()) {
+            host.runsIn(layers.environment(), trail);
+        }
         List<Installed> installed = entries.values().stream().map(this::install).toList();
         List<Member> members = installed.stream().map(Installed::member).toList();
-        return new Assembly(
-                new Pipeline(
-                        members, composing.mode(), composing.failFast(), limits, new Ledger(host.store, host.clock)),
-                installed,
-                layers.environment(),
-                refresh);
+        Pipeline pipeline = new Pipeline(
+                members,
+                composing.mode(),
+                composing.failFast(),
+                limits,
+                metering.throttle(),
+                new Ledger(host.storage.store(), members, host.clock),
+                new Authorizer(policy, metering.allowances()));
+        return new Assembly(pipeline, installed, layers.environment(), refresh, auditing, trail);
+    }
+
+    private AuditTrail open(Auditing auditing) {
+        opened = auditing.open(host);
+        return opened;
+    }
+
+    private Optional<Policy> policy(Layers layers) {
+        Optional<Value> roles = layers.find("roles");
+        Optional<Value> rules = layers.find("rules");
+        if (roles.isPresent() || rules.isPresent() || !blueprint.rules().isEmpty()) {
+            return Optional.of(new Policy(roles, rules, blueprint.rules(), host.storage.store(), host.clock));
+        }
+        if (last.flatMap(running -> running.pipeline().authorizer().policy()).isPresent()) {
+            throw layers.error("has lost its roles and rules, which would allow everything; that takes a restart");
+        }
+        return Optional.empty();
     }
 
     /** The entries by name and in order: the configuration's, then the builder's, then the fallback. */

@@ -1,6 +1,7 @@
 package dev.postern.registry.internal.assembly;
 
 import dev.postern.Environment;
+import dev.postern.registry.internal.audit.AuditTrail;
 import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.source.PolledSource;
 import java.time.Duration;
@@ -12,7 +13,13 @@ import java.util.stream.Stream;
  *
  * @param refresh how often the file is read again
  */
-record Assembly(Pipeline pipeline, List<Installed> installed, Environment environment, Duration refresh) {
+record Assembly(
+        Pipeline pipeline,
+        List<Installed> installed,
+        Environment environment,
+        Duration refresh,
+        Auditing auditing,
+        AuditTrail trail) {
     Stream<PolledSource<?>> sources() {
         return installed.stream().flatMap(one -> one.sources().stream());
     }

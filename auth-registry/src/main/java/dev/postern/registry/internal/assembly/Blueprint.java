@@ -4,6 +4,7 @@ import dev.postern.ConfigException;
 import dev.postern.Environment;
 import dev.postern.registry.internal.config.ConfigFile;
 import dev.postern.registry.internal.config.Tree;
+import dev.postern.registry.internal.policy.Clause;
 import dev.postern.registry.internal.source.FileLocation;
 import dev.postern.spi.Content;
 import java.io.IOException;
@@ -20,14 +21,15 @@ import java.util.Set;
  * @param map the configuration, if there is no file
  * @param overrides keys that replace those of the {@code auth} block, in every environment
  * @param dropped keys that count only if they are among the overrides
- * @param providers entries that follow the configuration's own
+ * @param providers entries that follow the configuration's own, as the rules do
  */
 public record Blueprint(
         Optional<Path> file,
         Map<String, Object> map,
         Map<String, Object> overrides,
         Set<String> dropped,
-        List<Map<String, Object>> providers) {
+        List<Map<String, Object>> providers,
+        List<Clause> rules) {
     String fileName() {
         return file.map(Path::toString).orElse("");
     }

@@ -3,43 +3,71 @@ package dev.postern.registry.internal.assembly;
 import dev.postern.Environment;
 import dev.postern.audit.AuditSink;
 import dev.postern.registry.internal.audit.AuditTrail;
+import dev.postern.registry.internal.meter.LocalMeter;
 import dev.postern.registry.internal.source.Background;
 import dev.postern.store.Store;
 import java.net.http.HttpClient;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
-/** What stays the same across reloads: the things that the host lent, or their defaults. */
+/** What the host lent, and what else stays the same across reloads. */
 public final class Host {
+    private static final int MAX_LIMITS = 1 << 18;
+    private static final int MAX_ADDRESSES = 1 << 16;
+
     final InstantSource clock;
     final Map<String, String> variables;
     final Plugins plugins;
-    final Store store;
-    final AuditSink audit;
+    final Storage storage;
+    final Optional<AuditSink> sink;
+    final boolean validating;
     final Background background = new Background();
+    final LongAdder auditFailures = new LongAdder();
+    final LocalMeter limits;
+    final LocalMeter failures;
 
     private @Nullable HttpClient httpClient;
     private volatile Environment environment = Environment.PRODUCTION;
+    private volatile AuditTrail trail = new AuditTrail(List.of(AuditTrail.LOG_SINK), List.of(), false, auditFailures);
 
-    /** Fills in the defaults. */
+    /**
+     * Fills in the defaults.
+     *
+     * @param validating whether the configuration is only checked, so that nothing may be written
+     */
     public Host(
             InstantSource clock,
             Map<String, String> variables,
             Plugins plugins,
             @Nullable Store store,
             @Nullable AuditSink sink,
-            @Nullable HttpClient httpClient) {
+            @Nullable HttpClient httpClient,
+            boolean validating) {
         this.clock = clock;
         this.variables = variables;
         this.plugins = plugins;
-        this.store = store == null ? new DefaultStore(clock, () -> environment == Environment.PRODUCTION) : store;
+        this.sink = Optional.ofNullable(sink);
         this.httpClient = httpClient;
-        audit = new AuditTrail(sink);
+        this.validating = validating;
+        storage = new Storage(
+                Optional.ofNullable(store),
+                new DefaultStore(clock, () -> !validating && environment == Environment.PRODUCTION),
+                validating);
+        limits = new LocalMeter(MAX_LIMITS, clock);
+        failures = new LocalMeter(MAX_ADDRESSES, clock);
     }
 
-    void runsIn(Environment active) {
+    void runsIn(Environment active, AuditTrail activeTrail) {
         environment = active;
+        trail = activeTrail;
+    }
+
+    AuditTrail trail() {
+        return trail;
     }
 
     /** Made when first needed, since it starts threads and loads the trust store. */
@@ -48,5 +76,11 @@ public final class Host {
             httpClient = HttpClient.newHttpClient();
         }
         return httpClient;
+    }
+
+    /** Closes what the registry opened. The trail may still need the store. */
+    void release() {
+        trail.close();
+        storage.close();
     }
 }

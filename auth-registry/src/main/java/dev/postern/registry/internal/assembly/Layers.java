@@ -26,6 +26,12 @@ final class Layers {
             "fail_fast_on_misconfig",
             "fallback_on_empty_payload",
             "limits",
+            "roles",
+            "rules",
+            "throttle",
+            "rate_limits",
+            "store",
+            "audit",
             "refresh");
 
     private final Block base;

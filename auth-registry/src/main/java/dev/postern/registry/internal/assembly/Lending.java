@@ -99,11 +99,11 @@ final class Lending implements ProviderContext {
 
     @Override
     public Store store() {
-        return host.store;
+        return host.storage.store();
     }
 
     @Override
     public AuditSink audit() {
-        return host.audit;
+        return event -> host.trail().record(event);
     }
 }

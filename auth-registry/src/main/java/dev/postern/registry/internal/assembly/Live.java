@@ -4,9 +4,11 @@ import dev.postern.ConfigException;
 import dev.postern.Environment;
 import dev.postern.audit.AuditEvent;
 import dev.postern.registry.internal.compose.Pipeline;
+import dev.postern.registry.internal.policy.Policy;
 import dev.postern.registry.internal.source.Background;
 import dev.postern.registry.internal.source.PolledSource;
 import dev.postern.spi.Content;
+import dev.postern.store.Store;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
@@ -45,9 +47,13 @@ public final class Live implements AutoCloseable {
         this.host = host;
         applied = blueprint.file().map(unused -> blueprint.read());
         lastSeen = applied;
-        assembly = Assembler.assemble(blueprint, applied, host, List.of());
+        try {
+            assembly = Assembler.assemble(blueprint, applied, host, Optional.empty());
+        } catch (RuntimeException e) {
+            host.release();
+            throw e;
+        }
         open.addAll(assembly.installed());
-        host.runsIn(assembly.environment());
     }
 
     /** Starts reading remote sources, and following the file. */
@@ -108,7 +114,7 @@ public final class Live implements AutoCloseable {
 
     private Assembly assemble(Optional<Content> content) {
         try {
-            return Assembler.assemble(blueprint, content, host, assembly.installed());
+            return Assembler.assemble(blueprint, content, host, Optional.of(assembly));
         } catch (ConfigException e) {
             throw e;
         } catch (RuntimeException e) {
@@ -127,13 +133,17 @@ public final class Live implements AutoCloseable {
             awaitAll(next, PolledSource::firstRead, patienceOf(next));
         }
         assembly = next;
-        host.runsIn(next.environment());
+        host.runsIn(next.environment(), next.trail());
+        if (!next.trail().equals(last.trail())) {
+            last.trail().close();
+        }
         for (Installed replaced : last.absentFrom(next)) {
             replaced.sources().forEach(PolledSource::stop);
             Future<?> unused = host.background.after(GRACE, () -> retire(replaced));
         }
         if (closed) {
             added.forEach(this::retire);
+            next.trail().close();
         }
         LOG.info("{} is in force, with the providers {}", blueprint.fileName(), next.installed());
     }
@@ -186,9 +196,29 @@ public final class Live implements AutoCloseable {
         return host.clock.instant();
     }
 
-    /** Records an event, and does not throw. */
-    public void audit(AuditEvent event) {
-        host.audit.record(event);
+    /** Records an event without throwing, and says whether a request may go on. */
+    public boolean audit(AuditEvent event) {
+        return host.trail().record(event);
+    }
+
+    /** How many times a sink has not taken an event. */
+    public long auditFailures() {
+        return host.auditFailures.sum();
+    }
+
+    /** The store. */
+    public Store store() {
+        return host.storage.store();
+    }
+
+    /** Whether nobody chose a store. */
+    public boolean hasDefaultStore() {
+        return store() instanceof DefaultStore;
+    }
+
+    /** The policy, if the configuration has one. */
+    public Optional<Policy> policy() {
+        return pipeline().authorizer().policy();
     }
 
     /** Whether {@link #close} has been called. */
@@ -201,5 +231,6 @@ public final class Live implements AutoCloseable {
         closed = true;
         host.background.close();
         open.forEach(this::retire);
+        host.release();
     }
 }

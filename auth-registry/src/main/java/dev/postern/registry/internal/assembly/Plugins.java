@@ -6,6 +6,8 @@ import dev.postern.spi.AuthProvider;
 import dev.postern.spi.AuthProviderFactory;
 import dev.postern.spi.SecretSource;
 import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import dev.postern.store.StoreFactory;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -78,6 +80,17 @@ public final class Plugins {
         if (factory == null) {
             throw type.error("is " + name + ", but no provider of that type is on the class path or module path"
                     + Spelling.hint(name, factories.keySet()));
+        }
+        return factory;
+    }
+
+    StoreFactory store(Settings block) {
+        String type = block.find("type").map(Setting::asString).orElse("jdbc").toLowerCase(Locale.ROOT);
+        StoreFactory factory =
+                byName(StoreFactory.class, StoreFactory::type, List.of()).get(type);
+        if (factory == null) {
+            throw block.error("needs " + (type.equals("jdbc") ? "auth-jdbc" : "a store of type " + type)
+                    + " on the class path or module path");
         }
         return factory;
     }

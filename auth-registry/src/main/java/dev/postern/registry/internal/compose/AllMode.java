@@ -61,7 +61,7 @@ public final class AllMode extends Mode {
     private static Optional<Result> firstDenial(List<Answer.Verified> verified) {
         for (Answer.Verified one : verified) {
             if (one.verdict() instanceof Verdict.Deny deny) {
-                return Optional.of(new Result.Refused(deny.error(), Optional.of(one.context())));
+                return Optional.of(new Result.Refused(deny.error(), one.context()));
             }
         }
         return Optional.empty();

@@ -27,8 +27,7 @@ public final class FirstMode extends Mode {
                 mostTelling = moreTelling(mostTelling, new Result.Refused(failed.error()));
             } else if (answer instanceof Answer.Verified verified) {
                 if (verified.verdict() instanceof Verdict.Deny deny) {
-                    mostTelling =
-                            moreTelling(mostTelling, new Result.Refused(deny.error(), Optional.of(verified.context())));
+                    mostTelling = moreTelling(mostTelling, new Result.Refused(deny.error(), verified.context()));
                 } else if (verified.context().isAnonymous()) {
                     // Held back until the others have spoken, so that a bad credential never passes for none.
                     anonymous = anonymous == null ? verified : anonymous;

@@ -1,6 +1,7 @@
 package dev.postern.registry.internal.compose;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
 
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
@@ -9,6 +10,7 @@ import dev.postern.Origin;
 import dev.postern.Reason;
 import dev.postern.spi.SingleUse;
 import dev.postern.store.Store;
+import dev.postern.store.StoredRecord;
 import dev.postern.store.StoredValue;
 import dev.postern.store.Write;
 import java.time.Duration;
@@ -28,10 +30,12 @@ public final class Ledger {
     private static final Duration MARGIN = Duration.ofMinutes(1);
 
     private final Store store;
+    private final Map<String, Member> members;
     private final InstantSource clock;
 
-    /** A ledger in the store. */
-    public Ledger(Store store, InstantSource clock) {
+    /** A ledger in the store, which asks the members about their configured credentials. */
+    public Ledger(Store store, List<Member> members, InstantSource clock) {
+        this.members = members.stream().collect(toMap(Member::name, member -> member));
         this.store = store;
         this.clock = clock;
     }
@@ -44,9 +48,7 @@ public final class Ledger {
         }
         try {
             for (Origin origin : context.origins()) {
-                if (store.get(origin.collection(), origin.key())
-                        .filter(stored -> stored.version() == origin.version())
-                        .isEmpty()) {
+                if (!holds(origin)) {
                     return Optional.of(AuthError.of(
                             Reason.REVOKED,
                             "The credential rests on a record in " + origin.collection()
@@ -57,6 +59,16 @@ public final class Ledger {
         } catch (RuntimeException e) {
             return Optional.of(Faults.denial("The store", e));
         }
+    }
+
+    private boolean holds(Origin origin) {
+        Optional<String> provider = origin.provider();
+        if (provider.isPresent()) {
+            Member member = members.get(provider.get());
+            return member != null && member.provider().stillHolds(origin);
+        }
+        Optional<StoredRecord> stored = store.get(origin.collection(), origin.key());
+        return stored.isPresent() && stored.get().version() == origin.version();
     }
 
     /** Spends all the values or none, and says why not. */

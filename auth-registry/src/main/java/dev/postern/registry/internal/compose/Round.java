@@ -5,6 +5,7 @@ import dev.postern.AuthError;
 import dev.postern.AuthRequest;
 import dev.postern.Credential;
 import dev.postern.CredentialKind;
+import dev.postern.Outcome;
 import dev.postern.Reason;
 import dev.postern.Secret;
 import dev.postern.spi.SingleUse;
@@ -21,6 +22,7 @@ final class Round {
     private final Trace trace;
     private final @Nullable Secret claimedToken;
     private @Nullable List<String> abstentions;
+    private boolean wrongGuess;
 
     Round(List<Member> members, AuthRequest request, Ledger ledger, Trace trace) {
         this.members = members;
@@ -80,8 +82,20 @@ final class Round {
             }
             abstentions.add(member.name() + ": " + silent.why());
         }
+        wrongGuess |= answer instanceof Answer.Failed failed
+                && failed.error().reason().equals(Reason.INVALID_CREDENTIAL);
         trace.answered(member.name(), answer);
         return answer;
+    }
+
+    /** Whether the request counts as a failed authentication. A second credential must not cover for a guess. */
+    boolean failed(Result result) {
+        if (result instanceof Result.Refused refused) {
+            return wrongGuess
+                    || (refused.error().outcome() == Outcome.UNAUTHENTICATED
+                            && !refused.error().reason().equals(Reason.MISSING_CREDENTIAL));
+        }
+        return wrongGuess && request.credentials().size() > 1;
     }
 
     /** Admits the context, if its single-use values can be spent. */

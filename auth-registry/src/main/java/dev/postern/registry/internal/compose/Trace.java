@@ -46,6 +46,17 @@ public final class Trace {
         }
     }
 
+    void judged(Result result) {
+        if (steps != null) {
+            steps.add(
+                    result instanceof Result.Refused refused
+                            ? new Decision.Step(
+                                    "policy", "denied", refused.error().toString())
+                            : new Decision.Step(
+                                    "policy", "allowed", "by " + result.rule().orElseThrow()));
+        }
+    }
+
     /** Adds the registry's conclusion. */
     public void ended(Result result) {
         if (steps == null) {

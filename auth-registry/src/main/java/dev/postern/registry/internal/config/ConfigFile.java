@@ -64,7 +64,7 @@ public final class ConfigFile {
 
     private Map<String, Object> document() throws IOException {
         if (parser.nextToken() != JsonToken.START_OBJECT) {
-            throw new ConfigException(name + " must hold a block named auth");
+            throw new ConfigException(name + " must hold a block of keys and values");
         }
         Map<String, Object> root = members("", 0);
         if (parser.nextToken() != null && (parser.getTextLength() > 0 || parser.nextToken() != null)) {

@@ -23,6 +23,7 @@ public final class DecisionLine {
         } else if (decision instanceof Decision.Denied denied) {
             addError(line, trusted ? denied.error() : Disclosure.of(denied.error()));
         }
+        decision.rule().filter(unused -> trusted).ifPresent(rule -> line.put("rule", rule));
         result.ifPresent(json -> line.put("result", new JsonOutput.Raw(json)));
         if (!decision.trace().isEmpty()) {
             line.put("trace", decision.trace().stream().map(DecisionLine::step).toList());

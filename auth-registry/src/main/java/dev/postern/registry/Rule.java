@@ -1,0 +1,155 @@
+package dev.postern.registry;
+
+import dev.postern.ConfigException;
+import dev.postern.registry.internal.config.ConfigFile;
+import dev.postern.registry.internal.config.Tree;
+import dev.postern.registry.internal.policy.Clause;
+import dev.postern.registry.internal.wire.JsonOutput;
+import dev.postern.spi.Content;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One rule of the policy. It is immutable, and it matches a request when all its conditions hold. Each method that makes
+ * a copy throws a {@link ConfigException} where a file would be refused, for example for an empty list.
+ *
+ * <pre>{@code
+ * Rule.deny("no-prod").forPrincipals("deploy-agent").onTags("env:production")
+ * }</pre>
+ */
+public final class Rule {
+    final Clause clause;
+
+    Rule(Clause clause) {
+        this.clause = clause;
+    }
+
+    /** A rule that, until it is given conditions, allows every verified caller everything. */
+    public static Rule allow(String id) {
+        return fromMap(Map.of("id", id, "effect", "allow"));
+    }
+
+    /** A rule that, until it is given conditions, denies everyone everything. */
+    public static Rule deny(String id) {
+        return fromMap(Map.of("id", id, "effect", "deny"));
+    }
+
+    /** Reads a rule with the keys that it has in a file. */
+    public static Rule fromMap(Map<String, ?> rule) {
+        return new Rule(Clause.of(Tree.of(rule)));
+    }
+
+    /** Reads a JSON object with the keys of an entry of {@code rules}. */
+    public static Rule fromJson(String json) {
+        return fromMap(ConfigFile.parse("rule.json", Content.of(json)));
+    }
+
+    /** A copy that says what it is for. */
+    public Rule describedAs(String description) {
+        return with("description", description);
+    }
+
+    /** A copy with this priority, which is 100 otherwise. Of several rules that agree, the lowest is named. */
+    public Rule withPriority(int priority) {
+        return with("priority", priority);
+    }
+
+    /** A copy that is switched on or off. */
+    public Rule enabled(boolean enabled) {
+        return with("enabled", enabled);
+    }
+
+    /** A copy that holds from this time on. */
+    public Rule notBefore(Instant start) {
+        return with("not_before", start);
+    }
+
+    /** A copy that no longer holds at this time. */
+    public Rule expiresAt(Instant end) {
+        return with("expires_at", end);
+    }
+
+    /** A copy for these callers only. */
+    public Rule forPrincipals(String... principals) {
+        return with("principals", List.of(principals));
+    }
+
+    /** A copy for callers whom one of these providers verified. */
+    public Rule forProviders(String... providers) {
+        return with("providers", List.of(providers));
+    }
+
+    /** A copy for callers who have or inherit one of these roles. */
+    public Rule forRoles(String... roles) {
+        return with("roles", List.of(roles));
+    }
+
+    /** A copy for callers whose attribute {@code account_type} is one of these. */
+    public Rule forAccountTypes(String... types) {
+        return with("account_types", List.of(types));
+    }
+
+    /** A copy for anonymous callers only. No other rule allows them anything. */
+    public Rule forAnonymous() {
+        return with("anonymous", true);
+    }
+
+    /** A copy for these actions only. A final {@code *} matches the rest. */
+    public Rule onActions(String... actions) {
+        return with("actions", List.of(actions));
+    }
+
+    /** A copy for resources of this type. */
+    public Rule onResourceType(String type) {
+        return with("resource_type", type);
+    }
+
+    /** A copy for resources that the caller owns. */
+    public Rule onOwnResources() {
+        return with("owner_matches_subject", true);
+    }
+
+    /** A copy for resources of one of these services. */
+    public Rule onServices(String... services) {
+        return with("service_names", List.of(services));
+    }
+
+    /** A copy for resources that have all these tags. */
+    public Rule onTags(String... tags) {
+        return with("required_tags", List.of(tags));
+    }
+
+    private Rule with(String key, Object value) {
+        Map<String, Object> rule = toMap();
+        rule.put(key, value);
+        return fromMap(rule);
+    }
+
+    /** The name by which decisions and the audit trail know it. */
+    public String id() {
+        return clause.id();
+    }
+
+    /** A new map with the keys of an entry of {@code rules}, without those that have their default. */
+    public Map<String, Object> toMap() {
+        return clause.toMap();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Rule that && clause.equals(that.clause);
+    }
+
+    @Override
+    public int hashCode() {
+        return clause.hashCode();
+    }
+
+    /** The rule as one line of JSON, which {@link #fromJson} reads. */
+    @Override
+    public String toString() {
+        return JsonOutput.of(toMap());
+    }
+}

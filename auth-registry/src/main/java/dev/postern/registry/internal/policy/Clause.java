@@ -1,0 +1,127 @@
+package dev.postern.registry.internal.policy;
+
+import dev.postern.AuthContext;
+import dev.postern.registry.internal.config.Block;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** One rule. An empty set is a condition that was not given. */
+public record Clause(
+        String id,
+        String description,
+        boolean denies,
+        int priority,
+        boolean enabled,
+        Optional<Instant> notBefore,
+        Optional<Instant> expiresAt,
+        Optional<Boolean> anonymous,
+        boolean ownerMatchesSubject,
+        Map<Facet, Set<String>> conditions) {
+    private static final Pattern ID = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
+    private static final int USUAL_PRIORITY = 100;
+
+    private enum Effect {
+        ALLOW,
+        DENY
+    }
+
+    /** Reads a rule that stands alone. */
+    public static Clause of(Map<String, Object> tree) {
+        Block block = new Block(tree, "rule", "", value -> {
+            throw value.error("cannot be a location");
+        });
+        return block.readFully("a rule's key", () -> of(block));
+    }
+
+    static Clause of(Settings rule) {
+        Map<Facet, Set<String>> conditions = new EnumMap<>(Facet.class);
+        for (Facet facet : Facet.values()) {
+            rule.find(facet.key).ifPresent(setting -> conditions.put(facet, facet.read(setting)));
+        }
+        Clause clause = new Clause(
+                rule.get("id").asString(),
+                rule.find("description").map(Setting::asString).orElse(""),
+                rule.get("effect").asEnum(Effect.class) == Effect.DENY,
+                rule.find("priority")
+                        .map(number -> number.asInt(-1_000_000, 1_000_000))
+                        .orElse(USUAL_PRIORITY),
+                rule.find("enabled").map(Setting::asBoolean).orElse(true),
+                rule.find("not_before").map(Setting::asInstant),
+                rule.find("expires_at").map(Setting::asInstant),
+                rule.find("anonymous").map(Setting::asBoolean),
+                rule.find("owner_matches_subject").map(Setting::asBoolean).orElse(false),
+                Collections.unmodifiableMap(conditions));
+        if (!isId(clause.id)) {
+            throw rule.get("id").error("must be up to 64 letters, digits, dots, hyphens and underscores");
+        }
+        if (!clause.notBefore.orElse(Instant.MIN).isBefore(clause.expiresAt.orElse(Instant.MAX))) {
+            throw rule.get("expires_at").error("must be later than not_before");
+        }
+        return clause;
+    }
+
+    /** Whether a rule could have this id. */
+    public static boolean isId(String text) {
+        return ID.matcher(text).matches();
+    }
+
+    /** The rule as it is written, without its defaults. */
+    public Map<String, Object> toMap() {
+        Map<String, Object> map = new LinkedHashMap<>();
+        map.put("id", id);
+        map.put("effect", denies ? "deny" : "allow");
+        if (!description.isEmpty()) {
+            map.put("description", description);
+        }
+        if (priority != USUAL_PRIORITY) {
+            map.put("priority", priority);
+        }
+        if (!enabled) {
+            map.put("enabled", false);
+        }
+        notBefore.ifPresent(time -> map.put("not_before", time.toString()));
+        expiresAt.ifPresent(time -> map.put("expires_at", time.toString()));
+        anonymous.ifPresent(value -> map.put("anonymous", value));
+        conditions.forEach((facet, values) -> map.put(
+                facet.key,
+                facet == Facet.RESOURCE_TYPE && values.size() == 1
+                        ? values.iterator().next()
+                        : List.copyOf(values)));
+        if (ownerMatchesSubject) {
+            map.put("owner_matches_subject", true);
+        }
+        return map;
+    }
+
+    boolean matches(Question question) {
+        if (!isInForceAt(question.time()) || !concerns(question.caller())) {
+            return false;
+        }
+        for (Map.Entry<Facet, Set<String>> condition : conditions.entrySet()) {
+            Facet facet = condition.getKey();
+            // Leaving the resource out must not be a way past a denial.
+            boolean unknowable = facet.isOfResource && !question.namesResource();
+            if (unknowable ? !denies : !facet.holds(condition.getValue(), question)) {
+                return false;
+            }
+        }
+        return !ownerMatchesSubject || (question.namesResource() ? question.isByOwner() : denies);
+    }
+
+    private boolean isInForceAt(Instant time) {
+        return enabled && !time.isBefore(notBefore.orElse(Instant.MIN)) && time.isBefore(expiresAt.orElse(Instant.MAX));
+    }
+
+    private boolean concerns(AuthContext caller) {
+        return anonymous.isPresent() ? anonymous.get() == caller.isAnonymous() : denies || !caller.isAnonymous();
+    }
+}

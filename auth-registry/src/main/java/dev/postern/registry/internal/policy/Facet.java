@@ -1,0 +1,66 @@
+package dev.postern.registry.internal.policy;
+
+import dev.postern.spi.Setting;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** A condition that lists values, and the part of a request that it is held against. */
+public enum Facet {
+    PRINCIPALS("principals", false),
+    PROVIDERS("providers", false),
+    ROLES("roles", false),
+    ACCOUNT_TYPES("account_types", false),
+    ACTIONS("actions", false),
+    RESOURCE_TYPE("resource_type", true),
+    SERVICE_NAMES("service_names", true),
+    REQUIRED_TAGS("required_tags", true);
+
+    final String key;
+    final boolean isOfResource;
+
+    Facet(String key, boolean isOfResource) {
+        this.key = key;
+        this.isOfResource = isOfResource;
+    }
+
+    Set<String> read(Setting setting) {
+        Set<String> values = new TreeSet<>();
+        for (Setting item : setting.asList()) {
+            // A denial for "*" that matched nobody would look like one that works.
+            if (this != ACTIONS && item.asString().equals("*")) {
+                throw item.error("is no wildcard here; leave " + key + " out to match anything");
+            }
+            values.add(this == ACTIONS ? Actions.pattern(item) : item.asString());
+        }
+        if (values.isEmpty()) {
+            throw setting.error("may not be an empty list; leave it out to match anything");
+        }
+        return Collections.unmodifiableSet(values);
+    }
+
+    Collection<String> valuesIn(Question question) {
+        return switch (this) {
+            case PRINCIPALS -> List.of(question.caller().principal());
+            case PROVIDERS -> Arrays.asList(question.caller().provider().split("\\+", -1));
+            case ROLES -> question.roles();
+            case ACCOUNT_TYPES ->
+                question.caller().attributes().get("account_type") instanceof String type ? List.of(type) : List.of();
+            case ACTIONS -> List.of(question.action());
+            case RESOURCE_TYPE -> question.resource().type().map(List::of).orElse(List.of());
+            case SERVICE_NAMES -> question.resource().service().map(List::of).orElse(List.of());
+            case REQUIRED_TAGS -> question.resource().tags();
+        };
+    }
+
+    boolean holds(Set<String> listed, Question question) {
+        return switch (this) {
+            case ACTIONS -> Actions.match(listed, question.action());
+            case REQUIRED_TAGS -> question.resource().tags().containsAll(listed);
+            default -> !Collections.disjoint(listed, valuesIn(question));
+        };
+    }
+}

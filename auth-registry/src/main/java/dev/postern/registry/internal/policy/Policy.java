@@ -1,0 +1,127 @@
+package dev.postern.registry.internal.policy;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.ConfigException;
+import dev.postern.Reason;
+import dev.postern.registry.internal.compose.Result;
+import dev.postern.registry.internal.config.Block;
+import dev.postern.registry.internal.config.Value;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The configuration's roles and rules, together with the rules that are in the store now. */
+public final class Policy {
+    private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+    private final Roles roles;
+    private final Map<String, Clause> configured = new LinkedHashMap<>();
+    private final StoredRules stored;
+    private final InstantSource clock;
+    private final ReentrantLock indexing = new ReentrantLock();
+    private volatile @Nullable Snapshot snapshot;
+
+    private record Snapshot(long version, RuleIndex index) {}
+
+    /**
+     * Reads {@code roles} and {@code rules}.
+     *
+     * @param added rules that follow the configuration's own
+     */
+    public Policy(Optional<Value> roles, Optional<Value> rules, List<Clause> added, Store store, InstantSource clock) {
+        this.roles = new Roles(roles.filter(value -> !value.isBlank()).map(Value::asBlock));
+        this.clock = clock;
+        stored = new StoredRules(store);
+        for (Value entry :
+                rules.filter(value -> !value.isBlank()).map(Value::items).orElse(List.of())) {
+            Block block = entry.asBlock();
+            Clause rule = block.readFully("a rule's key", () -> Clause.of(block));
+            if (configured.putIfAbsent(rule.id(), rule) != null) {
+                throw entry.error("is a second rule with the id " + rule.id());
+            }
+        }
+        for (Clause rule : added) {
+            if (configured.putIfAbsent(rule.id(), rule) != null) {
+                throw new ConfigException("The builder adds a second rule with the id " + rule.id());
+            }
+        }
+    }
+
+    /** The rules that are not in the store, by id and in their order. */
+    public Map<String, Clause> configured() {
+        return Collections.unmodifiableMap(configured);
+    }
+
+    /** The caller's roles, with all that they inherit. */
+    public Set<String> rolesOf(AuthContext caller) {
+        return roles.withInherited(caller.roles());
+    }
+
+    /**
+     * Decides.
+     *
+     * @throws StoreException if the stored rules cannot be read
+     */
+    public Result judge(AuthContext caller, AuthRequest request) {
+        Question question = Question.of(caller, rolesOf(caller), request, clock.instant());
+        Clause rule = index().decisive(question).orElse(null);
+        if (rule != null && rule.denies()) {
+            return new Result.Refused(
+                    AuthError.of(Reason.DENIED_BY_RULE, "The rule " + rule.id() + " denies " + request.action()),
+                    Optional.of(caller),
+                    Optional.of(rule.id()));
+        }
+        Optional<String> allowedBy = rule != null
+                ? Optional.of(rule.id())
+                : caller.isAnonymous()
+                        ? Optional.empty()
+                        : roles.granting(question.roles(), request.action()).map("role:"::concat);
+        return allowedBy.isPresent()
+                ? new Result.Admitted(caller, allowedBy)
+                : new Result.Refused(
+                        AuthError.of(Reason.NO_RULE_ALLOWS, "No role or rule allows " + request.action()), caller);
+    }
+
+    private RuleIndex index() {
+        Snapshot last = snapshot;
+        return last != null && last.version() == stored.version() ? last.index() : reindex();
+    }
+
+    private RuleIndex reindex() {
+        try {
+            if (!indexing.tryLock(PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+                throw new StoreException("reading the stored rules takes too long");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new StoreException("the wait for the stored rules was interrupted");
+        }
+        try {
+            long version = stored.version();
+            Snapshot last = snapshot;
+            if (last == null || last.version() != version) {
+                last = new Snapshot(
+                        version,
+                        new RuleIndex(Stream.concat(configured.values().stream(), stored.all().stream())
+                                .toList()));
+                snapshot = last;
+            }
+            return last.index();
+        } finally {
+            indexing.unlock();
+        }
+    }
+}

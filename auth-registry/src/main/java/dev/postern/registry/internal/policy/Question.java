@@ -1,0 +1,30 @@
+package dev.postern.registry.internal.policy;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Resource;
+import java.time.Instant;
+import java.util.Set;
+
+/**
+ * All that a rule can look at.
+ *
+ * @param roles the caller's, with those that they inherit
+ */
+record Question(
+        AuthContext caller, Set<String> roles, String action, Resource resource, boolean namesResource, Instant time) {
+    static Question of(AuthContext caller, Set<String> roles, AuthRequest request, Instant time) {
+        Resource resource = request.resource().orElse(Resource.unspecified());
+        boolean named = resource.type().isPresent()
+                || resource.id().isPresent()
+                || resource.owner().isPresent()
+                || resource.service().isPresent()
+                || !resource.tags().isEmpty();
+        return new Question(caller, roles, request.action(), resource, named, time);
+    }
+
+    boolean isByOwner() {
+        return !caller.isAnonymous()
+                && resource.owner().filter(caller.principal()::equals).isPresent();
+    }
+}

@@ -1,0 +1,84 @@
+package dev.postern.registry.internal.policy;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import dev.postern.registry.internal.config.Block;
+import dev.postern.registry.internal.config.Spelling;
+import dev.postern.registry.internal.config.Value;
+import dev.postern.spi.Setting;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The configured roles: what each grants, and which it inherits. A caller may also have roles that only rules name. */
+final class Roles {
+    private final Map<String, Set<String>> grants = new HashMap<>();
+    private final Map<String, Set<String>> lineages = new HashMap<>();
+
+    Roles(Optional<Block> roles) {
+        Map<String, List<Setting>> parents = new LinkedHashMap<>();
+        for (String name : roles.map(Block::keys).orElse(Set.of())) {
+            Optional<Block> role = Optional.of(roles.orElseThrow().get(name))
+                    .filter(value -> !value.isBlank())
+                    .map(Value::asBlock);
+            grants.put(
+                    name, list(role, "actions").stream().map(Actions::pattern).collect(toSet()));
+            parents.put(name, list(role, "inherits"));
+        }
+        parents.keySet().forEach(name -> trace(name, parents, new ArrayList<>()));
+    }
+
+    private static List<Setting> list(Optional<Block> role, String key) {
+        return role.flatMap(block -> block.find(key)).map(Setting::asList).orElse(List.of());
+    }
+
+    private Set<String> trace(String role, Map<String, List<Setting>> parents, List<String> path) {
+        Set<String> known = lineages.get(role);
+        if (known != null) {
+            return known;
+        }
+        path.add(role);
+        Set<String> lineage = new TreeSet<>(Set.of(role));
+        for (Setting parent : requireNonNull(parents.get(role))) {
+            String name = parent.asString();
+            if (!parents.containsKey(name)) {
+                throw parent.error("names no role" + Spelling.hint(name, parents.keySet()));
+            }
+            if (path.contains(name)) {
+                throw parent.error("closes a circle of roles: "
+                        + String.join(" > ", path.subList(path.indexOf(name), path.size())) + " > " + name);
+            }
+            lineage.addAll(trace(name, parents, path));
+        }
+        path.remove(role);
+        lineages.put(role, Collections.unmodifiableSet(lineage));
+        return lineage;
+    }
+
+    /** The roles with all that they inherit, sorted. */
+    Set<String> withInherited(Set<String> granted) {
+        if (granted.size() == 1) {
+            return lineages.getOrDefault(granted.iterator().next(), granted);
+        }
+        Set<String> all = new TreeSet<>(granted);
+        granted.forEach(role -> all.addAll(lineages.getOrDefault(role, Set.of())));
+        return Collections.unmodifiableSet(all);
+    }
+
+    /** The first of the roles that itself grants the action. */
+    Optional<String> granting(Set<String> roles, String action) {
+        for (String role : roles) {
+            if (Actions.match(grants.getOrDefault(role, Set.of()), action)) {
+                return Optional.of(role);
+            }
+        }
+        return Optional.empty();
+    }
+}

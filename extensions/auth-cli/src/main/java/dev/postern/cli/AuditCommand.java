@@ -1,0 +1,95 @@
+package dev.postern.cli;
+
+import dev.postern.audit.AuditEvent;
+import dev.postern.audit.AuditLog;
+import dev.postern.audit.AuditQuery;
+import dev.postern.registry.AuditFileReport;
+import dev.postern.registry.AuthRegistry;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code postern audit}. */
+@Command(name = "audit", description = "Searches the audit log in the database, and checks an audit file.")
+final class AuditCommand {
+    private final Terminal terminal;
+
+    AuditCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Command(description = "Lists the events in the database, newest first.")
+    void list(
+            @Mixin StoreOptions store,
+            @Option(names = "--principal", paramLabel = "NAME", description = "Who acted.") Optional<String> principal,
+            @Option(names = "--type", paramLabel = "TYPE", description = "Such as check or key.revoked.")
+                    Optional<String> type,
+            @Option(names = "--since", paramLabel = "WHEN", description = "A date, an instant, or a duration ago.")
+                    Optional<String> since,
+            @Option(names = "--until", paramLabel = "WHEN") Optional<String> until,
+            @Option(names = "--limit", defaultValue = "100", paramLabel = "N", description = "Default: 100.")
+                    long limit)
+            throws IOException {
+        Instant now = terminal.clock().instant();
+        AuditQuery by = principal.map(AuditQuery.all()::withPrincipal).orElse(AuditQuery.all());
+        by = type.map(by::withType).orElse(by);
+        by = since.map(when -> Moments.past(when, now)).map(by::withFrom).orElse(by);
+        AuditQuery query =
+                until.map(when -> Moments.past(when, now)).map(by::withUntil).orElse(by);
+        try (AuthRegistry registry = store.open(terminal)) {
+            AuditLog log = registry.auditLog()
+                    .orElseThrow(() -> new Refusal(
+                            "there is no database to search; that takes a store, and audit: {database: true}"));
+            store.listing.print(
+                    terminal,
+                    Listing.<AuditEvent>all((after, size) -> log.search(query, after, size))
+                            .limit(limit)
+                            .map(AuditEvent::fields),
+                    "time",
+                    "type",
+                    "outcome",
+                    "reason",
+                    "principal",
+                    "action",
+                    "resource_id",
+                    "rule",
+                    "source");
+        }
+    }
+
+    @Command(
+            description =
+                    "Checks the chain of hashes in an audit file. Exits 1 if a line was edited, dropped, added or moved.")
+    int verify(
+            @Mixin Listing listing,
+            @Parameters(paramLabel = "FILE") Path file,
+            @Option(
+                            names = "--expect",
+                            paramLabel = "HASH",
+                            description = "A last_hash of an earlier run, which the file must still hold.")
+                    Optional<String> known)
+            throws IOException {
+        AuditFileReport report = AuditFileReport.of(file, known);
+        Map<String, Object> parts = new LinkedHashMap<>();
+        parts.put("intact", report.problem().isEmpty());
+        report.problem().ifPresent(problem -> parts.put("problem", problem));
+        parts.put("events", report.events());
+        parts.put("torn_lines", report.tornLines());
+        parts.put("last_hash", report.lastHash());
+        parts.put(
+                "cannot_find",
+                "Lines cut from the end, or rewritten along with all later hashes"
+                        + (known.isPresent()
+                                ? ", after the expected hash."
+                                : ". Keep last_hash elsewhere, and give it as --expect next time."));
+        listing.print(terminal, parts);
+        return report.problem().isEmpty() ? Postern.YES : Postern.NO;
+    }
+}

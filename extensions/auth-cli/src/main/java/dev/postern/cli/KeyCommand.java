@@ -1,0 +1,177 @@
+package dev.postern.cli;
+
+import static java.util.stream.Collectors.toMap;
+
+import dev.postern.Bytes;
+import dev.postern.apikey.ApiKey;
+import dev.postern.apikey.ApiKeys;
+import dev.postern.apikey.IssuedKey;
+import dev.postern.apikey.KeyTerms;
+import dev.postern.registry.AuthRegistry;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code postern key}. */
+@Command(name = "key", description = "Issues, lists, rotates and revokes API keys.")
+final class KeyCommand {
+    private final Terminal terminal;
+
+    KeyCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Command(description = "Makes a key, and prints it this once.")
+    void issue(@Mixin StoreOptions store, @Mixin ProviderOption provider, @Mixin KeyTermsOptions terms)
+            throws IOException {
+        try (AuthRegistry registry = store.openToChange(terminal)) {
+            handOver(store, provider.of(registry, ApiKeys.class).issue(StoreOptions.actor(), terms.at(now())));
+        }
+    }
+
+    @Command(name = "import", description = "Takes over a key that another system issued, by its id and its hash.")
+    void importHash(
+            @Mixin StoreOptions store,
+            @Mixin ProviderOption provider,
+            @Mixin KeyTermsOptions terms,
+            @Parameters(paramLabel = "ID") String id,
+            @Parameters(paramLabel = "SHA256") String hash)
+            throws IOException {
+        if (!hash.matches("\\p{XDigit}{64}")) {
+            throw new Refusal("the hash must be the 64 hexadecimal digits of the whole key's SHA-256");
+        }
+        change(
+                store,
+                provider,
+                keys -> keys.importHash(
+                        StoreOptions.actor(), id, Bytes.of(HexFormat.of().parseHex(hash)), terms.at(now())));
+    }
+
+    @Command(description = "Lists the keys.")
+    void list(@Mixin StoreOptions store, @Mixin ProviderOption provider) throws IOException {
+        try (AuthRegistry registry = store.open(terminal)) {
+            store.listing.print(
+                    terminal,
+                    Listing.all(provider.of(registry, ApiKeys.class)::list).map(KeyCommand::partsOf),
+                    "id",
+                    "status",
+                    "principal",
+                    "roles",
+                    "expires_at",
+                    "last_used_at",
+                    "label");
+        }
+    }
+
+    @Command(description = "Shows one key.")
+    void show(@Mixin StoreOptions store, @Mixin ProviderOption provider, @Parameters(paramLabel = "ID") String id)
+            throws IOException {
+        try (AuthRegistry registry = store.open(terminal)) {
+            store.listing.print(
+                    terminal,
+                    partsOf(provider.of(registry, ApiKeys.class)
+                            .find(id)
+                            .orElseThrow(() -> new Refusal("no key has that id"))));
+        }
+    }
+
+    @Command(description = "Switches a key off.")
+    void disable(@Mixin StoreOptions store, @Mixin ProviderOption provider, @Parameters(paramLabel = "ID") String id)
+            throws IOException {
+        change(store, provider, keys -> keys.disable(StoreOptions.actor(), id));
+    }
+
+    @Command(description = "Switches a key on again.")
+    void enable(@Mixin StoreOptions store, @Mixin ProviderOption provider, @Parameters(paramLabel = "ID") String id)
+            throws IOException {
+        change(store, provider, keys -> keys.enable(StoreOptions.actor(), id));
+    }
+
+    @Command(description = "Ends a key for good.")
+    void revoke(@Mixin StoreOptions store, @Mixin ProviderOption provider, @Parameters(paramLabel = "ID") String id)
+            throws IOException {
+        change(store, provider, keys -> keys.revoke(StoreOptions.actor(), id));
+    }
+
+    @Command(description = "Makes a key in place of another, and prints it this once.")
+    void rotate(
+            @Mixin StoreOptions store,
+            @Mixin ProviderOption provider,
+            @Parameters(paramLabel = "ID") String id,
+            @Option(
+                            names = "--overlap",
+                            required = true,
+                            paramLabel = "DURATION",
+                            description = "How long the old key still works, such as 24h or 0s.")
+                    Duration overlap,
+            @Option(
+                            names = "--expires",
+                            paramLabel = "WHEN",
+                            description = "The new key's end. Default: the old one's.")
+                    Optional<String> expires)
+            throws IOException {
+        try (AuthRegistry registry = store.openToChange(terminal)) {
+            ApiKeys keys = provider.of(registry, ApiKeys.class);
+            handOver(
+                    store,
+                    expires.isPresent()
+                            ? keys.rotate(StoreOptions.actor(), id, overlap, Moments.future(expires.get(), now()))
+                            : keys.rotate(StoreOptions.actor(), id, overlap));
+        }
+    }
+
+    private void change(StoreOptions store, ProviderOption provider, Function<ApiKeys, ApiKey> change)
+            throws IOException {
+        try (AuthRegistry registry = store.openToChange(terminal)) {
+            store.listing.print(terminal, partsOf(change.apply(provider.of(registry, ApiKeys.class))));
+        }
+    }
+
+    private void handOver(StoreOptions store, IssuedKey issued) throws IOException {
+        if (store.listing.isJson()) {
+            Map<String, Object> parts = partsOf(issued.key());
+            parts.put("key", issued.secret().reveal());
+            store.listing.print(terminal, parts);
+        } else {
+            terminal.err().println("This is the key " + issued.key().id() + ". It cannot be shown again.");
+            terminal.println(issued.secret().reveal());
+        }
+    }
+
+    private Instant now() {
+        return terminal.clock().instant();
+    }
+
+    private static Map<String, Object> partsOf(ApiKey key) {
+        KeyTerms terms = key.terms();
+        Map<String, Object> parts = new LinkedHashMap<>();
+        parts.put("id", key.id());
+        parts.put("status", key.status().name().toLowerCase(Locale.ROOT));
+        parts.put("principal", terms.principal().orElseThrow());
+        parts.put("label", terms.label());
+        parts.put("roles", terms.roles());
+        terms.actions().ifPresent(actions -> parts.put("actions", actions));
+        terms.resources().ifPresent(ids -> parts.put("resources", ids));
+        parts.put(
+                "limits",
+                new TreeMap<>(terms.limits().entrySet().stream()
+                        .collect(toMap(
+                                Map.Entry::getKey, limit -> limit.getValue().toString()))));
+        key.createdAt().ifPresent(time -> parts.put("created_at", time.toString()));
+        terms.expiresAt().ifPresent(time -> parts.put("expires_at", time.toString()));
+        key.lastUsedAt().ifPresent(time -> parts.put("last_used_at", time.toString()));
+        key.successor().ifPresent(id -> parts.put("successor", id));
+        return parts;
+    }
+}

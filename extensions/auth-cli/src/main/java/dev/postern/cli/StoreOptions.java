@@ -1,0 +1,41 @@
+package dev.postern.cli;
+
+import dev.postern.AuthContext;
+import dev.postern.audit.Actor;
+import dev.postern.registry.AuthRegistry;
+import java.util.Optional;
+import picocli.CommandLine.Mixin;
+
+/** The options of every command that works on the store. */
+final class StoreOptions {
+    @Mixin
+    final ConfigOption config = new ConfigOption();
+
+    @Mixin
+    final Listing listing = new Listing();
+
+    /** Whoever runs the command. Access to the configuration and its store is their authority. */
+    static Actor actor() {
+        return new Actor(
+                AuthContext.of(System.getProperty("user.name", "unknown"))
+                        .provider("cli")
+                        .build(),
+                Optional.empty());
+    }
+
+    /** A registry to read from. */
+    AuthRegistry open(Terminal terminal) {
+        return config.registry(terminal).clock(terminal.clock()).build();
+    }
+
+    /** A registry whose changes outlive the command. */
+    AuthRegistry openToChange(Terminal terminal) {
+        AuthRegistry registry = open(terminal);
+        if (!registry.status().hasChosenStore()) {
+            registry.close();
+            throw new Refusal(config.file()
+                    + " names no store, so the change would be forgotten; add store: {url: \"jdbc:sqlite:auth.db\"}");
+        }
+        return registry;
+    }
+}

@@ -1,0 +1,65 @@
+package dev.postern.apikey.internal;
+
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Origin;
+import dev.postern.Reason;
+import dev.postern.apikey.ApiKeys;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.ProviderContext;
+import java.time.InstantSource;
+import java.util.NavigableMap;
+import java.util.Set;
+
+/** Verifies API keys. What manages them is inherited, so that the registry can hand out the provider as {@link ApiKeys}. */
+final class ApiKeyProvider extends KeyDesk implements AuthProvider {
+    private static final Authentication NOT_OURS =
+            Authentication.abstained("the request has no bearer token with this provider's prefix");
+    private static final Authentication WRONG =
+            Authentication.failed(Reason.INVALID_CREDENTIAL, "The API key is unknown or wrong");
+
+    private final KeyRing ring;
+    private final InstantSource clock;
+
+    ApiKeyProvider(
+            KeyFormat format, NavigableMap<String, KeyRecord> configured, int cacheSize, ProviderContext context) {
+        super(format, configured, context);
+        ring = new KeyRing(configured.values(), cacheSize, context);
+        clock = context.clock();
+    }
+
+    @Override
+    public Set<CredentialKind> accepts() {
+        return Set.of(CredentialKind.OPAQUE);
+    }
+
+    @Override
+    public Set<String> tokenPrefixes() {
+        return Set.of(format.marker());
+    }
+
+    @Override
+    public Authentication authenticate(AuthRequest request) {
+        Credential.Opaque token = request.credential(Credential.Opaque.class).orElse(null);
+        if (token == null
+                || token.scheme() != Credential.Opaque.Scheme.BEARER
+                || !token.value().startsWith(format.marker())) {
+            return NOT_OURS;
+        }
+        String id = format.idOf(token.value());
+        ReadyKey key = format.isId(id) ? ring.find(id, token.value().sha256()) : null;
+        return key == null ? WRONG : key.use(clock, uses);
+    }
+
+    @Override
+    public boolean stillHolds(Origin origin) {
+        return ring.isConfigured(origin);
+    }
+
+    @Override
+    public void close() {
+        uses.close();
+    }
+}

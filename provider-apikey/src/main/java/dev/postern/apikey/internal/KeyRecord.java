@@ -1,0 +1,56 @@
+package dev.postern.apikey.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.Restriction;
+import dev.postern.apikey.ApiKey.Status;
+import dev.postern.apikey.KeyTerms;
+import java.time.Instant;
+import java.util.Optional;
+
+/**
+ * All that is kept of a key.
+ *
+ * @param state never {@link Status#EXPIRED}, which the clock decides
+ * @param lineage the id of the first key of its rotations, under which they share their limits
+ */
+record KeyRecord(
+        String id,
+        Bytes sha256,
+        KeyTerms terms,
+        Status state,
+        String lineage,
+        Optional<Instant> createdAt,
+        Optional<String> successor) {
+    KeyRecord {
+        terms = terms.principal().isPresent() ? terms : terms.withPrincipal(id);
+    }
+
+    KeyRecord in(Status next) {
+        return new KeyRecord(id, sha256, terms, next, lineage, createdAt, successor);
+    }
+
+    KeyRecord succeededBy(String next, Instant end) {
+        Instant expiry = terms.expiresAt().filter(end::isAfter).orElse(end);
+        return new KeyRecord(id, sha256, terms.withExpiry(expiry), state, lineage, createdAt, Optional.of(next));
+    }
+
+    Status statusAt(Instant now) {
+        return state == Status.ACTIVE && !now.isBefore(terms.expiresAt().orElse(Instant.MAX)) ? Status.EXPIRED : state;
+    }
+
+    /** The caller whom this key stands for. */
+    AuthContext context(Origin origin) {
+        AuthContext.Builder context = AuthContext.of(terms.principal().orElseThrow())
+                .roles(terms.roles())
+                .attribute("key_id", id)
+                .origin(origin);
+        terms.expiresAt().ifPresent(context::expiresAt);
+        terms.actions().map(Restriction.Actions::new).ifPresent(context::restriction);
+        terms.resources().map(Restriction.Resources::new).ifPresent(context::restriction);
+        terms.limits()
+                .forEach((name, rate) -> context.restriction(new Restriction.Limit("apikey " + lineage, name, rate)));
+        return context.build();
+    }
+}
