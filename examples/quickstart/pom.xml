@@ -61,6 +61,11 @@
       <groupId>dev.postern</groupId>
       <artifactId>provider-apikey</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-jdbc</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <profiles>

@@ -9,5 +9,6 @@ module dev.postern.apikey {
 
     exports dev.postern.apikey;
 
-    provides dev.postern.spi.AuthProviderFactory with dev.postern.apikey.internal.ApiKeyProviderFactory;
+    provides dev.postern.spi.AuthProviderFactory with
+            dev.postern.apikey.internal.ApiKeyProviderFactory;
 }

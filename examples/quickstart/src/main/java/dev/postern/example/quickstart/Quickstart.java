@@ -21,6 +21,8 @@ public final class Quickstart {
             Webhooks.show(tour);
             Certificates.show(tour);
             TokenAndCertificate.show(tour);
+            Approvals.show(tour);
+            Keys.show(tour);
         }
     }
 }

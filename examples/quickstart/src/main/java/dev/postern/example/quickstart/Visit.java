@@ -1,6 +1,7 @@
 package dev.postern.example.quickstart;
 
 import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
 import dev.postern.Decision;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.testkit.TestAuthority;
@@ -62,11 +63,19 @@ final class Visit implements AutoCloseable {
             throws IOException, InterruptedException {
         int status = sender.send(request.build(), HttpResponse.BodyHandlers.discarding())
                 .statusCode();
-        Decision decision = decisions.remove();
+        print(what, String.valueOf(status), decisions.remove());
+    }
+
+    /** Asks the registry itself. */
+    void ask(String what, AuthRequest.Builder request) {
+        print(what, "   ", auth.check(request.build()));
+    }
+
+    private void print(String what, String status, Decision decision) {
         String why = decision instanceof Decision.Allowed allowed
                 ? describe(allowed.context())
                 : ((Decision.Denied) decision).error().toString();
-        out.printf("%-38s %d %s%n", what, status, why);
+        out.printf("%-38s %s %s%n", what, status, why);
     }
 
     private static String describe(AuthContext caller) {

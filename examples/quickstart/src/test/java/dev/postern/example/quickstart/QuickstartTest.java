@@ -32,6 +32,14 @@ class QuickstartTest {
                         "revoked 401 unauthenticated/revoked",
                         "through the gateway 204 allowed as alice, by mtls+sso",
                         "The token alone 401 unauthenticated/missing_credential",
-                        "The gateway alone 401 unauthenticated/missing_credential");
+                        "The gateway alone 401 unauthenticated/missing_credential",
+                        "Alice alone unauthenticated/below_threshold",
+                        "on another body unauthenticated/payload_mismatch",
+                        "Alice and Carol allowed as quorum",
+                        "approval again unauthenticated/replayed",
+                        "A new key 204 allowed as reports, by apikey",
+                        "its rate limit 429 throttled/rate_limited",
+                        "without the role 403 unauthorized/no_rule_allows",
+                        "The first key, revoked 401 unauthenticated/revoked");
     }
 }

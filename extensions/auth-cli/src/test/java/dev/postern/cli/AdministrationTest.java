@@ -1,0 +1,106 @@
+package dev.postern.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** From {@code postern init} on, as an operator would go. */
+class AdministrationTest {
+    @TempDir
+    Path folder;
+
+    private Path config;
+
+    @BeforeEach
+    void init() {
+        config = folder.resolve("auth.yaml");
+        assertThat(Run.of("", "init", config).status()).isZero();
+    }
+
+    private Run run(String input, String command) {
+        return Run.of(
+                input,
+                Stream.concat(Stream.of(command.split(" ", -1)), Stream.of("--config", config.toString()))
+                        .toArray());
+    }
+
+    private String check(String key) {
+        return run("{\"cmd\":\"orders:read\",\"auth\":{\"type\":\"opaque\",\"value\":\"" + key + "\"}}", "check")
+                .out();
+    }
+
+    @Test
+    void aKeyIsIssuedUsedRotatedAndRevoked() {
+        String key = run("", "key issue --principal ci --role reader --expires 30d --label \u001b[2J")
+                .out()
+                .strip();
+        assertThat(check(key)).contains("\"principal\":\"ci\"");
+        assertThat(run("", "key list").out())
+                .contains("STATUS", key.substring(0, 11), "active", "2030-01-31")
+                .doesNotContain(key, "\u001b");
+
+        String next =
+                run("", "key rotate --overlap 0s " + key.substring(0, 11)).out().strip();
+        assertThat(check(key)).contains("expired");
+        assertThat(run("", "key revoke --json " + next.substring(0, 11)).out()).contains("\"status\":\"revoked\"");
+        assertThat(check(next)).contains("revoked");
+
+        assertThat(run("", "audit list --json --type key.revoked").out().lines())
+                .singleElement()
+                .asString()
+                .contains(next.substring(0, 11), "\"provider\":\"cli\"");
+        assertThat(run("", "audit list --principal ci").out()).contains("orders:read", "role:reader");
+        assertThat(Run.of("", "audit", "verify", folder.resolve("audit.jsonl")).out())
+                .containsPattern("intact +true")
+                .contains("cannot_find");
+    }
+
+    @Test
+    void aStoredRuleDeniesUntilItIsSwitchedOff() {
+        String key = run("", "key issue --principal ci --role reader").out().strip();
+
+        assertThat(run("{\"id\":\"ban\",\"effect\":\"deny\",\"principals\":\"ci\"}", "rule add -")
+                        .status())
+                .isZero();
+        assertThat(check(key)).contains("denied_by_rule");
+        assertThat(run("", "rule list").out()).contains("keep-archives", "ban");
+        run("", "rule disable ban");
+        assertThat(check(key)).contains("allowed");
+        assertThat(run("", "rule remove keep-archives").err()).contains("only there");
+    }
+
+    @Test
+    void aKeyGivenByMistakeIsNotRepeated() {
+        String key = run("", "key issue").out().strip();
+
+        assertThat(List.of(run("", "key revoke " + key), run("", "key list " + key)))
+                .allSatisfy(run -> {
+                    assertThat(run.status()).isEqualTo(2);
+                    assertThat(run.err()).doesNotContain(key);
+                });
+    }
+
+    @Test
+    void nothingIsOverwrittenAndNothingIsIssuedIntoMemory() throws IOException {
+        Files.writeString(config, "auth: {providers: [{type: apikey}]}");
+
+        assertThat(Run.of("", "init", config).err()).contains("exists already");
+        assertThat(run("", "key issue").err()).contains("names no store");
+    }
+
+    @Test
+    void aTamperedAuditFileExitsWithOne() throws IOException {
+        run("", "key issue --principal ci");
+        Path file = folder.resolve("audit.jsonl");
+        Files.writeString(file, Files.readString(file).replace("key.issued", "key.viewed"));
+
+        assertThat(Run.of("", "audit", "verify", file).status()).isOne();
+    }
+}
