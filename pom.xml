@@ -30,9 +30,15 @@
     <module>extensions/auth-bom</module>
     <module>extensions/auth-testkit</module>
     <module>extensions/auth-jdbc</module>
+    <module>extensions/auth-servlet</module>
+    <module>extensions/auth-grpc</module>
+    <module>extensions/auth-micrometer</module>
+    <module>extensions/auth-spring-boot</module>
     <module>extensions/auth-cli</module>
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
+    <module>examples/spring-boot</module>
+    <module>integration</module>
   </modules>
 
   <properties>
@@ -41,6 +47,11 @@
     <!-- A fixed time stamp makes the jars reproducible. -->
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <bouncycastle.version>1.87</bouncycastle.version>
+    <grpc.version>1.85.1</grpc.version>
+    <jackson.version>2.23.0</jackson.version>
+    <jetty.version>12.1.15</jetty.version>
+    <!-- The version on which the examples and tests run. auth-spring-boot is compiled against the oldest that it supports. -->
+    <spring-boot.version>4.2.0</spring-boot.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- "exports" would make every user require JSpecify; ArchUnit checks the exported signatures instead. -->
     <javac.lint>-Xlint:all,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
@@ -86,6 +97,26 @@
       </dependency>
       <dependency>
         <groupId>dev.postern</groupId>
+        <artifactId>auth-servlet</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-grpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-micrometer</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-spring-boot</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
         <artifactId>auth-testkit</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -102,7 +133,7 @@
       <dependency>
         <groupId>com.fasterxml.jackson</groupId>
         <artifactId>jackson-bom</artifactId>
-        <version>2.23.0</version>
+        <version>${jackson.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -178,6 +209,13 @@
         <artifactId>bucket4j_jdk17-core</artifactId>
         <version>8.21.0</version>
       </dependency>
+      <dependency>
+        <groupId>io.grpc</groupId>
+        <artifactId>grpc-bom</artifactId>
+        <version>${grpc.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -236,6 +274,8 @@
             <systemPropertyVariables>
               <org.slf4j.simpleLogger.defaultLogLevel>warn</org.slf4j.simpleLogger.defaultLogLevel>
             </systemPropertyVariables>
+            <!-- Test runs are short, so the optimizing compiler costs more than it saves. -->
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <properties>
               <configurationParameters>

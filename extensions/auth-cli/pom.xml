@@ -53,11 +53,6 @@
       <scope>runtime</scope>
     </dependency>
     <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>dev.postern</groupId>
       <artifactId>provider-mtls</artifactId>
     </dependency>

@@ -10,6 +10,7 @@ module dev.postern.registry {
     requires dev.failsafe.core;
     requires io.github.bucket4j.core;
     requires org.slf4j;
+    requires static jdk.httpserver;
     requires static org.jspecify;
 
     exports dev.postern.registry;

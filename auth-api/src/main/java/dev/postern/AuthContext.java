@@ -30,6 +30,7 @@ public final class AuthContext {
     private final @Nullable Instant expiresAt;
     private final List<Restriction> restrictions;
     private final List<Origin> origins;
+    private final boolean exchangeable;
 
     private AuthContext(Builder builder) {
         principal = builder.principal;
@@ -41,6 +42,7 @@ public final class AuthContext {
         expiresAt = builder.expiresAt;
         restrictions = builder.restrictions;
         origins = builder.origins;
+        exchangeable = builder.exchangeable;
     }
 
     /**
@@ -102,6 +104,14 @@ public final class AuthContext {
         return origins;
     }
 
+    /**
+     * Whether the caller showed only a secret that any holder could show, so that a session in its place weakens nothing.
+     * A certificate, a signature, a bound token and a merged identity prove more.
+     */
+    public boolean isExchangeable() {
+        return exchangeable;
+    }
+
     /** A builder that starts from this context. Restrictions and origins carry over and cannot be taken away. */
     public Builder toBuilder() {
         Builder builder = new Builder(principal, anonymous);
@@ -112,11 +122,22 @@ public final class AuthContext {
         builder.expiresAt = expiresAt;
         builder.restrictions = restrictions;
         builder.origins = origins;
+        builder.exchangeable = exchangeable;
         return builder;
     }
 
     private List<Object> parts() {
-        return List.of(principal, anonymous, provider, roles, scopes, attributes, expiresAt(), restrictions, origins);
+        return List.of(
+                principal,
+                anonymous,
+                provider,
+                roles,
+                scopes,
+                attributes,
+                expiresAt(),
+                restrictions,
+                origins,
+                exchangeable);
     }
 
     @Override
@@ -147,6 +168,7 @@ public final class AuthContext {
         private @Nullable Instant expiresAt;
         private List<Restriction> restrictions = List.of();
         private List<Origin> origins = List.of();
+        private boolean exchangeable;
 
         private Builder(String principal, boolean anonymous) {
             this.principal = named(principal);
@@ -204,6 +226,12 @@ public final class AuthContext {
         /** Adds a stored record that the context rests on. */
         public Builder origin(Origin origin) {
             origins = with(origins, origin);
+            return this;
+        }
+
+        /** Sets {@link #isExchangeable}, which is false otherwise. */
+        public Builder exchangeable(boolean exchangeable) {
+            this.exchangeable = exchangeable;
             return this;
         }
 

@@ -30,6 +30,7 @@ public final class AuthRequest {
     private final @Nullable String id;
     private final @Nullable InetAddress source;
     private final @Nullable HttpCall http;
+    private final @Nullable Secret dpopProof;
 
     private AuthRequest(Builder builder) {
         action = builder.action;
@@ -40,6 +41,7 @@ public final class AuthRequest {
         id = builder.id;
         source = builder.source;
         http = builder.http;
+        dpopProof = builder.dpopProof;
     }
 
     /**
@@ -105,6 +107,11 @@ public final class AuthRequest {
         return Optional.ofNullable(http);
     }
 
+    /** The proof that came with the token, if that was presented under the scheme {@code DPoP} (RFC 9449). */
+    public Optional<Secret> dpopProof() {
+        return Optional.ofNullable(dpopProof);
+    }
+
     /** This request, with a body that may hold so many bytes. A registry applies its own limit this way. */
     public AuthRequest withBodyLimit(int bytes) {
         if (bytes < 0 || bytes > MAX_BODY_LIMIT) {
@@ -128,6 +135,7 @@ public final class AuthRequest {
         builder.id = id;
         builder.source = source;
         builder.http = http;
+        builder.dpopProof = dpopProof;
         return builder;
     }
 
@@ -147,6 +155,7 @@ public final class AuthRequest {
         private @Nullable String id;
         private @Nullable InetAddress source;
         private @Nullable HttpCall http;
+        private @Nullable Secret dpopProof;
 
         private Builder(String action) {
             this.action = action;
@@ -169,6 +178,12 @@ public final class AuthRequest {
             boolean threeParts = secondDot > 0 && token.indexOf('.', secondDot + 1) < 0;
             Secret secret = Secret.of(token);
             return credential(threeParts ? new Credential.Jwt(secret) : Credential.Opaque.bearer(secret));
+        }
+
+        /** Presents a token as {@link #bearer} does, with a DPoP proof. The request also needs its {@link #http} side. */
+        public Builder dpop(String token, String proof) {
+            dpopProof = Secret.of(proof);
+            return bearer(token);
         }
 
         /**

@@ -74,11 +74,17 @@ public record Reason(Outcome outcome, String code) {
     /** There is a policy, and no role or rule in it allows the request. */
     public static final Reason NO_RULE_ALLOWS = new Reason(Outcome.UNAUTHORIZED, "no_rule_allows");
 
+    /** The route is not open, and stands for no action. */
+    public static final Reason NO_ACTION = new Reason(Outcome.UNAUTHORIZED, "no_action");
+
     /** The caller's address has failed to authenticate too often. */
     public static final Reason TOO_MANY_FAILURES = new Reason(Outcome.THROTTLED, "too_many_failures");
 
     /** A {@link Restriction.Limit} is used up. */
     public static final Reason RATE_LIMITED = new Reason(Outcome.THROTTLED, "rate_limited");
+
+    /** The account has had too many wrong guesses. */
+    public static final Reason LOCKED_OUT = new Reason(Outcome.THROTTLED, "locked_out");
 
     /** The decision must be audited, and cannot be. */
     public static final Reason AUDIT_UNAVAILABLE = new Reason(Outcome.UNAVAILABLE, "audit_unavailable");

@@ -32,10 +32,12 @@ public final class AuditEvent {
     private final @Nullable InetAddress source;
 
     private final @Nullable String rule;
+    private final @Nullable String provider;
     private final Map<String, String> details;
 
     private AuditEvent(Builder builder) {
         rule = builder.rule;
+        provider = builder.provider;
         details = builder.details;
         type = builder.type;
         time = builder.time;
@@ -78,6 +80,11 @@ public final class AuditEvent {
     /** Who acted, if a provider or the host verified that. */
     public Optional<AuthContext> actor() {
         return Optional.ofNullable(actor);
+    }
+
+    /** The provider that verified the actor, or else the one that failed the credential. */
+    public Optional<String> provider() {
+        return actor == null ? Optional.ofNullable(provider) : Optional.of(actor.provider());
     }
 
     /** What was asked for; empty if the request could not be read. */
@@ -125,12 +132,10 @@ public final class AuditEvent {
             fields.put("reason", error.reason().code());
             fields.put("message", error.message());
         }
-        if (actor != null) {
-            fields.put("principal", cut(actor.principal(), MAX_TEXT));
-            fields.put("provider", cut(actor.provider(), MAX_TEXT));
-            if (actor.isAnonymous()) {
-                fields.put("anonymous", true);
-            }
+        actor().ifPresent(caller -> fields.put("principal", cut(caller.principal(), MAX_TEXT)));
+        provider().ifPresent(text -> fields.put("provider", cut(text, MAX_TEXT)));
+        if (actor != null && actor.isAnonymous()) {
+            fields.put("anonymous", true);
         }
         action().ifPresent(text -> fields.put("action", cut(text, MAX_TEXT)));
         resource().flatMap(Resource::type).ifPresent(text -> fields.put("resource_type", cut(text, MAX_TEXT)));
@@ -166,6 +171,7 @@ public final class AuditEvent {
         private @Nullable InetAddress source;
 
         private @Nullable String rule;
+        private @Nullable String provider;
         private Map<String, String> details = Map.of();
 
         private Builder(String type, Instant time) {
@@ -215,6 +221,12 @@ public final class AuditEvent {
         /** Names what was asked for. */
         public Builder action(String action) {
             this.action = requireNonNull(action, "action");
+            return this;
+        }
+
+        /** Names the provider that failed the credential, for an event without an actor. */
+        public Builder provider(String provider) {
+            this.provider = requireNonNull(provider, "provider");
             return this;
         }
 

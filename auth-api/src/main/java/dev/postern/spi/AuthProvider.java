@@ -5,6 +5,7 @@ import dev.postern.AuthRequest;
 import dev.postern.CredentialKind;
 import dev.postern.Origin;
 import dev.postern.Outcome;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -45,6 +46,29 @@ public interface AuthProvider extends AutoCloseable {
      */
     default Set<String> tokenPrefixes() {
         return Set.of();
+    }
+
+    /**
+     * How a caller could authenticate with this provider, as values of {@code WWW-Authenticate} in printable ASCII; read
+     * once. By default there is a bare scheme for each kind that it accepts.
+     */
+    default List<String> challenges() {
+        return accepts().contains(CredentialKind.NONE)
+                ? List.of()
+                : accepts().stream()
+                        .sorted()
+                        .map(kind -> switch (kind) {
+                            case SIGNATURES -> "Postern-Signatures";
+                            case MTLS -> "Client-Certificate";
+                            default -> "Bearer";
+                        })
+                        .distinct()
+                        .toList();
+    }
+
+    /** What anyone may be told about this provider, as members of the service's metadata (RFC 9728); read once. */
+    default Map<String, Object> resourceMetadata() {
+        return Map.of();
     }
 
     /** Whether a credential for which this provider gave {@link Origin#configured} is still configured, and unchanged. */

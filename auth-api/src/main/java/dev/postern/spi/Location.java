@@ -1,5 +1,6 @@
 package dev.postern.spi;
 
+import dev.postern.Secret;
 import java.io.IOException;
 import java.net.URI;
 import java.util.List;
@@ -21,6 +22,17 @@ public interface Location {
      */
     default List<Location> files() throws IOException {
         return List.of(this);
+    }
+
+    /**
+     * Sends a form to a URL, and reads the answer within the same bounds. No redirect is followed.
+     *
+     * @param form as {@code application/x-www-form-urlencoded}
+     * @param authorization the value of that header
+     * @throws IOException unless the answer has status 200, or if this location is no URL
+     */
+    default Content post(Secret form, Secret authorization) throws IOException {
+        throw new IOException(this + " takes no forms");
     }
 
     /** Whether reading crosses a network. A remote location is read less often, and its absence never stops start-up. */

@@ -17,8 +17,8 @@ import dev.postern.registry.internal.assembly.Host;
 import dev.postern.registry.internal.assembly.Installed;
 import dev.postern.registry.internal.assembly.Live;
 import dev.postern.registry.internal.assembly.Plugins;
-import dev.postern.registry.internal.compose.Limits;
 import dev.postern.registry.internal.compose.Member;
+import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.compose.Result;
 import dev.postern.registry.internal.compose.Trace;
 import dev.postern.registry.internal.config.Tree;
@@ -59,12 +59,14 @@ import org.jspecify.annotations.Nullable;
  * <p>The methods that decide do not throw, whatever a provider does, and each call makes exactly one audit event.
  */
 public final class AuthRegistry implements AutoCloseable {
-    private static final Result CLOSED = new Result.Refused(AuthError.of(Reason.CLOSED, "The registry is closed"));
+    private static final Result.Refused CLOSED =
+            new Result.Refused(AuthError.of(Reason.CLOSED, "The registry is closed"));
 
     private static final AuthError UNAUDITED = AuthError.of(
             Reason.AUDIT_UNAVAILABLE, "The request would be allowed, but an audit sink did not take its event");
 
     private final Live live;
+    private final Observers observers = new Observers();
 
     private AuthRegistry(Live live) {
         this.live = live;
@@ -104,8 +106,9 @@ public final class AuthRegistry implements AutoCloseable {
     }
 
     private Decision check(AuthRequest request, Trace trace) {
+        long start = observers.start();
         return decided(
-                "check", request, live.isClosed() ? CLOSED : live.pipeline().check(request, trace), trace);
+                "check", request, live.isClosed() ? CLOSED : live.pipeline().check(request, trace), trace, start);
     }
 
     /**
@@ -113,8 +116,9 @@ public final class AuthRegistry implements AutoCloseable {
      * before it loads the resource. The request may not proceed until {@link #authorize} allows it too.
      */
     public Decision authenticate(AuthRequest request) {
+        long start = observers.start();
         Result result = live.isClosed() ? CLOSED : live.pipeline().authenticate(request, Trace.OFF);
-        return decided("authenticate", request, result, Trace.OFF);
+        return decided("authenticate", request, result, Trace.OFF, start);
     }
 
     /**
@@ -133,11 +137,23 @@ public final class AuthRegistry implements AutoCloseable {
     }
 
     private Decision authorize(AuthContext context, AuthRequest request, Trace trace) {
+        long start = observers.start();
         return decided(
                 "authorize",
                 request,
                 live.isClosed() ? CLOSED : live.pipeline().authorize(context, request, trace),
-                trace);
+                trace,
+                start);
+    }
+
+    /**
+     * Why a context no longer holds: it has expired, or what it rests on was revoked. This is for a connection that
+     * outlasts its decision. It is not itself a decision, so nothing is audited or charged.
+     */
+    public Optional<AuthError> lapseOf(AuthContext context) {
+        return live.isClosed()
+                ? Optional.of(CLOSED.error())
+                : live.pipeline().ledger().lapseOf(context);
     }
 
     /**
@@ -150,31 +166,43 @@ public final class AuthRegistry implements AutoCloseable {
         if (amount < 0) {
             throw new IllegalArgumentException("An amount may not be negative");
         }
+        long start = observers.start();
         return decided(
                 "charge",
                 request,
                 live.isClosed()
                         ? CLOSED
                         : live.pipeline().authorizer().charge(new Result.Admitted(context), limit, amount),
-                Trace.OFF);
+                Trace.OFF,
+                start);
     }
 
-    private Decision decided(String type, AuthRequest request, Result result, Trace trace) {
-        AuditEvent.Builder event = AuditEvent.of(type, live.now()).request(request);
-        result.rule().ifPresent(event::rule);
+    private Decision decided(String type, AuthRequest request, Result result, Trace trace, long start) {
+        AuditEvent.Builder builder = AuditEvent.of(type, live.now()).request(request);
+        result.rule().ifPresent(builder::rule);
         if (result instanceof Result.Admitted admitted) {
-            if (!live.audit(event.actor(admitted.context()).build())) {
+            AuditEvent event = builder.actor(admitted.context()).build();
+            if (!live.audit(event)) {
                 // The sinks that did take the admission must learn that it was taken back.
-                return decided(type, request, new Result.Refused(UNAUDITED, admitted.context()), trace);
+                return decided(type, request, new Result.Refused(UNAUDITED, admitted.context()), trace, start);
             }
+            observers.tell(event, start);
             trace.ended(result);
             return new Decision.Allowed(admitted.context(), result.rule(), trace.steps());
         }
         Result.Refused refused = (Result.Refused) result;
-        refused.caller().ifPresent(event::actor);
-        live.audit(event.error(refused.error()).build());
+        refused.caller().ifPresent(builder::actor);
+        refused.provider().ifPresent(builder::provider);
+        AuditEvent event = builder.error(refused.error()).build();
+        live.audit(event);
+        observers.tell(event, start);
         trace.ended(result);
         return new Decision.Denied(refused.error(), result.rule(), trace.steps());
+    }
+
+    /** Records that a transport has refused a request before any provider saw it. */
+    void refuse(AuthRequest request, AuthError error) {
+        decided("check", request, new Result.Refused(error), Trace.OFF, observers.start());
     }
 
     /** The decision on something that a transport could not read as a request. */
@@ -183,11 +211,22 @@ public final class AuthRegistry implements AutoCloseable {
         id.ifPresent(event::requestId);
         source.ifPresent(event::source);
         live.audit(event.build());
+        observers.tell(event.build(), observers.start());
         return new Decision.Denied(error, Optional.empty(), List.of());
     }
 
-    Limits limits() {
-        return live.pipeline().limits();
+    Pipeline pipeline() {
+        return live.pipeline();
+    }
+
+    /** Tells the observer of each decision from now on. */
+    public void addObserver(DecisionObserver observer) {
+        observers.all.add(requireNonNull(observer, "observer"));
+    }
+
+    /** Stops telling the observer. */
+    public void removeObserver(DecisionObserver observer) {
+        observers.all.remove(observer);
     }
 
     /**

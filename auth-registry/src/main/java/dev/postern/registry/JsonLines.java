@@ -104,11 +104,11 @@ public final class JsonLines {
         LineReader lines = new LineReader(in);
         boolean allAllowed = true;
         while (lines.hasNext()) {
-            RequestLine line = new RequestLine(channel, registry.limits());
+            RequestLine line = new RequestLine(channel, registry::pipeline);
             Optional<String> result = Optional.empty();
             Decision decision;
             try {
-                String text = lines.next(registry.limits().bodyBytes());
+                String text = lines.next(registry.pipeline().limits().bodyBytes());
                 if (text.isBlank()) {
                     continue;
                 }

@@ -3,6 +3,8 @@ package dev.postern.registry;
 import dev.postern.Environment;
 import dev.postern.registry.internal.assembly.Installed;
 import dev.postern.registry.internal.assembly.Live;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -76,11 +78,15 @@ public final class Status {
         private final String name;
         private final Optional<String> type;
         private final Installed.Health health;
+        private final Optional<Duration> sourceAge;
 
         private Provider(Installed installed) {
             name = installed.member().name();
             type = installed.type();
             health = installed.health();
+            sourceAge = installed.sources().stream()
+                    .flatMap(source -> source.age().stream())
+                    .max(Comparator.naturalOrder());
         }
 
         /** The configured name. */
@@ -101,6 +107,11 @@ public final class Status {
         /** What is wrong, including what it is riding out. */
         public List<String> problems() {
             return health.problems();
+        }
+
+        /** How long ago its keys, or whichever of its sources is oldest, were last read; empty if it has read none. */
+        public Optional<Duration> sourceAge() {
+            return sourceAge;
         }
 
         /** The provider's own counters. */

@@ -72,7 +72,10 @@ abstract class JwtFixture {
 
     /** The principal, or the reason for the denial. */
     static String check(AuthRegistry auth, String token) {
-        Decision decision = decide(auth, token);
+        return gist(decide(auth, token));
+    }
+
+    static String gist(Decision decision) {
         return decision instanceof Decision.Allowed allowed
                 ? allowed.context().principal()
                 : ((Decision.Denied) decision).error().reason().code();

@@ -48,7 +48,7 @@ record IssuerKey(String id, String algorithm, KeyPair pair) {
         return members;
     }
 
-    private JWK publicJwk() {
+    JWK publicJwk() {
         if (pair.getPublic() instanceof RSAPublicKey rsa) {
             return new RSAKey.Builder(rsa).build();
         }

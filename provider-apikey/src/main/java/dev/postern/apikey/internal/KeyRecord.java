@@ -45,6 +45,7 @@ record KeyRecord(
         AuthContext.Builder context = AuthContext.of(terms.principal().orElseThrow())
                 .roles(terms.roles())
                 .attribute("key_id", id)
+                .exchangeable(true)
                 .origin(origin);
         terms.expiresAt().ifPresent(context::expiresAt);
         terms.actions().map(Restriction.Actions::new).ifPresent(context::restriction);

@@ -48,13 +48,11 @@ final class ClaimRules {
                 && events.containsKey("http://schemas.openid.net/event/backchannel-logout")) {
             throw new Rejection(Reason.CLAIM_MISMATCH, "The token announces a logout, and grants nothing");
         }
-        // RFC 7800: its issuer meant it to be useless without the holder's key.
-        if (claims.containsKey("cnf")) {
-            throw new Rejection(
-                    Reason.BINDING_MISMATCH,
-                    "The token is bound to a key by cnf, and cannot be used as a bearer token");
-        }
         return validity;
+    }
+
+    Duration skew() {
+        return skew;
     }
 
     private void checkAudience(@Nullable Object found) throws Rejection {

@@ -21,13 +21,7 @@ record Discovery(String issuer, Location metadata) implements Location {
 
     @Override
     public Content read() throws IOException {
-        Map<String, Object> document = Json.object(metadata.read().text());
-        // Section 4.3: otherwise one issuer's keys could be passed off as another's.
-        if (!issuer.equals(document.get("issuer"))) {
-            throw new IOException("it describes the issuer "
-                    + Rejection.quote(document.getOrDefault("issuer", "(none)")) + ", not " + issuer);
-        }
-        Location keys = metadata.follow(keysUrl(document));
+        Location keys = link(metadata.read(), "jwks_uri");
         try {
             return keys.read();
         } catch (IOException e) {
@@ -35,14 +29,21 @@ record Discovery(String issuer, Location metadata) implements Location {
         }
     }
 
-    private static URI keysUrl(Map<String, Object> document) throws IOException {
-        if (!(document.get("jwks_uri") instanceof String url)) {
-            throw new IOException("it has no jwks_uri");
+    /** The location that a member of the metadata names. */
+    Location link(Content content, String member) throws IOException {
+        Map<String, Object> document = Json.object(content.text());
+        // Section 4.3: otherwise one issuer's keys could be passed off as another's.
+        if (!issuer.equals(document.get("issuer"))) {
+            throw new IOException("it describes the issuer "
+                    + Rejection.quote(document.getOrDefault("issuer", "(none)")) + ", not " + issuer);
+        }
+        if (!(document.get(member) instanceof String url)) {
+            throw new IOException("it has no " + member);
         }
         try {
-            return new URI(url);
+            return metadata.follow(new URI(url));
         } catch (URISyntaxException e) {
-            throw new IOException("its jwks_uri is not a URL", e);
+            throw new IOException("its " + member + " is not a URL", e);
         }
     }
 

@@ -74,7 +74,7 @@ final class HeaderRules {
         }
     }
 
-    private static String shortType(String type) {
+    static String shortType(String type) {
         String lower = type.toLowerCase(Locale.ROOT);
         return lower.startsWith("application/") ? lower.substring("application/".length()) : lower;
     }

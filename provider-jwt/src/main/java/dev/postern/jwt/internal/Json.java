@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -80,6 +81,15 @@ final class Json {
             throw new IOException("it holds a number that is out of range");
         }
         return number;
+    }
+
+    /** The members of a value, or none if it is no object. */
+    static Map<String, Object> members(@Nullable Object value) {
+        Map<String, Object> members = new HashMap<>();
+        if (value instanceof Map<?, ?> object) {
+            object.forEach((name, member) -> members.put(name.toString(), member));
+        }
+        return members;
     }
 
     /** A value that may be one item or a list of them. */

@@ -59,6 +59,10 @@ final class Jws {
         }
     }
 
+    static String encode(byte[] bytes) {
+        return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
+    }
+
     private static Rejection notCompact() {
         return Rejection.malformed("The token is not three parts of unpadded base64url, joined by dots");
     }

@@ -7,80 +7,85 @@ import dev.postern.Credential;
 import dev.postern.CredentialKind;
 import dev.postern.Reason;
 import dev.postern.Secret;
-import dev.postern.crypto.Algorithm;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.Authentication;
 import dev.postern.spi.Verdict;
-import java.time.InstantSource;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** The checklist for a token. */
+/** Access tokens: what they grant, by their signature or by their issuer's word, and whether the caller may use them. */
 final class JwtProvider implements AuthProvider {
-    private final Issuers issuers;
-    private final HeaderRules headers;
-    private final ClaimRules claims;
-    private final Identity identity;
+    private final List<String> issuers;
+    private final @Nullable SignedTokens signed;
+    private final @Nullable Introspection introspection;
+    private final Dpop dpop;
     private final Set<String> requiredScopes;
-    private final VerifiedTokens cache;
-    private final InstantSource clock;
 
     JwtProvider(
-            Issuers issuers,
-            HeaderRules headers,
-            ClaimRules claims,
-            Identity identity,
-            Set<String> requiredScopes,
-            VerifiedTokens cache,
-            InstantSource clock) {
+            List<String> issuers,
+            @Nullable SignedTokens signed,
+            @Nullable Introspection introspection,
+            Dpop dpop,
+            Set<String> requiredScopes) {
         this.issuers = issuers;
-        this.headers = headers;
-        this.claims = claims;
-        this.identity = identity;
+        this.signed = signed;
+        this.introspection = introspection;
+        this.dpop = dpop;
         this.requiredScopes = requiredScopes;
-        this.cache = cache;
-        this.clock = clock;
     }
 
     @Override
     public Set<CredentialKind> accepts() {
-        return Set.of(CredentialKind.JWT);
+        return introspection == null ? Set.of(CredentialKind.JWT) : Set.of(CredentialKind.JWT, CredentialKind.OPAQUE);
     }
 
     @Override
     public Authentication authenticate(AuthRequest request) {
-        Optional<Credential.Jwt> credential = request.credential(Credential.Jwt.class);
-        if (credential.isEmpty()) {
-            return Authentication.abstained("the request has no JWT");
-        }
-        Secret token = credential.get().token();
-        Bytes hash = token.sha256();
-        Authentication known = cache.find(hash, clock.instant());
         try {
-            return known != null ? known : verify(token, hash);
+            Credential.Jwt jwt = request.credential(Credential.Jwt.class).orElse(null);
+            Authentication answer = jwt == null || signed == null
+                    ? Authentication.abstained("the request has no token that it reads")
+                    : bySignature(signed, jwt.token(), request);
+            return introspection != null && answer instanceof Authentication.Abstained
+                    ? byIssuersWord(introspection, request, answer)
+                    : answer;
         } catch (Rejection rejection) {
             return rejection.asFailure();
         }
     }
 
-    private Authentication verify(Secret token, Bytes hash) throws Rejection {
-        Jws jws = Jws.parse(token);
-        Optional<Issuer> issuer = issuers.of(jws.claims());
-        if (issuer.isEmpty()) {
-            return Authentication.abstained(issuers.whyNot(jws.claims()));
+    private Authentication bySignature(SignedTokens tokens, Secret token, AuthRequest request) throws Rejection {
+        Bytes hash = token.sha256();
+        Grant grant = tokens.cache().find(hash, tokens.clock().instant());
+        if (grant == null) {
+            Jws jws = Jws.parse(token);
+            Optional<Issuer> issuer = tokens.issuers().of(jws.claims());
+            if (issuer.isEmpty()) {
+                return Authentication.abstained(tokens.issuers().whyNot(jws.claims()));
+            }
+            grant = tokens.verify(jws, issuer.get(), hash, token.length());
         }
-        Algorithm algorithm = headers.check(jws.header());
-        KeySet keys = issuer.get().keys().verify(jws, algorithm);
-        // From here on the claims are the issuer's word.
-        issuer.get().checkTenant(jws.claims());
-        Validity validity = claims.check(jws.claims(), clock.instant());
-        Authentication verified = Authentication.verified(
-                identity.of(jws.claims()).expiresAt(validity.until()).build());
-        cache.put(
-                hash, new VerifiedTokens.Entry(verified, validity, issuer.get().keys(), keys, token.length()));
-        return verified;
+        Authentication answer = grant.to(request, hash, dpop);
+        if (introspection != null && introspection.jwts == Introspection.Jwts.CONFIRM) {
+            introspection.confirm(token, hash);
+        }
+        return answer;
+    }
+
+    private Authentication byIssuersWord(Introspection issuer, AuthRequest request, Authentication otherwise)
+            throws Rejection {
+        Credential.Opaque opaque = request.credential(Credential.Opaque.class).orElse(null);
+        if (opaque == null
+                || opaque.scheme() != Credential.Opaque.Scheme.BEARER
+                || !Introspection.maySend(opaque.value())) {
+            return otherwise;
+        }
+        Bytes hash = opaque.value().sha256();
+        return issuer.grantOf(opaque.value(), hash).to(request, hash, dpop);
     }
 
     @Override
@@ -99,12 +104,40 @@ final class JwtProvider implements AuthProvider {
     }
 
     @Override
+    public List<String> challenges() {
+        return dpop.isRequired() ? List.of(Dpop.CHALLENGE) : List.of("Bearer", Dpop.CHALLENGE);
+    }
+
+    @Override
+    public Map<String, Object> resourceMetadata() {
+        Map<String, Object> metadata = new HashMap<>();
+        metadata.put(
+                "authorization_servers",
+                issuers.stream()
+                        .filter(issuer -> issuer.matches("https?://[^{]+"))
+                        .toList());
+        metadata.put("scopes_supported", requiredScopes.stream().sorted().toList());
+        metadata.put("dpop_signing_alg_values_supported", Dpop.ALGORITHMS);
+        metadata.put("tls_client_certificate_bound_access_tokens", true);
+        if (dpop.isRequired()) {
+            metadata.put("dpop_bound_access_tokens_required", true);
+        }
+        metadata.values().removeIf(List.of()::equals); // RFC 9728, section 3.2.
+        return metadata;
+    }
+
+    @Override
     public Optional<String> whyNotReady() {
-        return issuers.whyNotReady();
+        return signed == null ? Optional.empty() : signed.issuers().whyNotReady();
     }
 
     @Override
     public Map<String, Long> statistics() {
-        return cache.statistics();
+        Map<String, Long> statistics =
+                new HashMap<>(signed == null ? Map.of() : signed.cache().statistics());
+        if (introspection != null) {
+            statistics.put("introspections", introspection.calls());
+        }
+        return statistics;
     }
 }

@@ -4,6 +4,7 @@ import dev.postern.spi.AuthProvider;
 import dev.postern.spi.AuthProviderFactory;
 import dev.postern.spi.ProviderContext;
 import dev.postern.spi.Settings;
+import java.util.List;
 import java.util.ServiceLoader;
 import java.util.Set;
 
@@ -28,7 +29,20 @@ public final class JwtProviderFactory implements AuthProviderFactory {
         VerifiedTokens cache = new VerifiedTokens(settings.find("cache_size")
                 .map(size -> size.asInt(0, 10_000_000))
                 .orElse(10_000));
-        Issuers issuers = new Issuers(settings, new KeySources(settings, context, headers.named()));
-        return new JwtProvider(issuers, headers, claims, identity, requiredScopes, cache, context.clock());
+        Dpop dpop = new Dpop(settings, claims.skew(), context.clock());
+        List<String> names = Lists.strings(settings.get("issuer"));
+        Introspection introspection = settings.find("introspection")
+                .map(block -> new Introspection(block.asBlock(), names, claims, identity, context))
+                .orElse(null);
+        SignedTokens signed = introspection != null && introspection.jwts == Introspection.Jwts.IGNORE
+                ? null
+                : new SignedTokens(
+                        new Issuers(settings, new KeySources(settings, context, headers.named())),
+                        headers,
+                        claims,
+                        identity,
+                        cache,
+                        context.clock());
+        return new JwtProvider(names, signed, introspection, dpop, requiredScopes);
     }
 }

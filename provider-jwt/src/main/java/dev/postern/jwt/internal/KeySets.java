@@ -10,7 +10,6 @@ import dev.postern.spi.Location;
 import java.io.IOException;
 import java.security.InvalidKeyException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -72,7 +71,7 @@ final class KeySets {
 
     private void readJson(Map<String, Object> document) throws IOException {
         if (document.get("keys") instanceof List<?> jwks) {
-            jwks.forEach(jwk -> readJwk(jwk instanceof Map<?, ?> members ? members : Map.of()));
+            jwks.forEach(jwk -> readJwk(Json.members(jwk)));
         } else if (document.containsKey("kty")) {
             readJwk(document);
         } else if (!document.isEmpty()
@@ -112,9 +111,7 @@ final class KeySets {
         }
     }
 
-    private void readJwk(Map<?, ?> members) {
-        Map<String, Object> jwk = new HashMap<>();
-        members.forEach((name, value) -> jwk.put(name.toString(), value));
+    private void readJwk(Map<String, Object> jwk) {
         Optional<Algorithm> algorithm = text(jwk, "alg").flatMap(Algorithm::ofJoseName);
         // Keys for encryption are ordinary, and not worth a warning.
         if (!SIGNING_USES.contains(text(jwk, "use").orElse("sig"))

@@ -1,5 +1,6 @@
 package dev.postern.jwt.internal;
 
+import dev.postern.AuthError;
 import dev.postern.Reason;
 import dev.postern.spi.Authentication;
 
@@ -8,11 +9,15 @@ final class Rejection extends Exception {
     private static final long serialVersionUID = 1;
     private static final int MAX_QUOTED = 200;
 
-    private final transient Reason reason;
+    private final transient AuthError error;
 
     Rejection(Reason reason, String message) {
-        super(message, null, false, false);
-        this.reason = reason;
+        this(AuthError.of(reason, message));
+    }
+
+    Rejection(AuthError error) {
+        super(error.message(), null, false, false);
+        this.error = error;
     }
 
     static Rejection malformed(String message) {
@@ -26,6 +31,6 @@ final class Rejection extends Exception {
     }
 
     Authentication asFailure() {
-        return Authentication.failed(reason, String.valueOf(getMessage()));
+        return new Authentication.Failed(error);
     }
 }

@@ -3,7 +3,6 @@ package dev.postern.jwt.internal;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.postern.Bytes;
-import dev.postern.spi.Authentication;
 import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
@@ -22,7 +21,7 @@ final class VerifiedTokens {
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
 
-    record Entry(Authentication verified, Validity validity, Keys keys, KeySet version, int tokenBytes) {}
+    record Entry(Grant grant, Validity validity, Keys keys, KeySet version, int tokenBytes) {}
 
     VerifiedTokens(int size) {
         enabled = size > 0;
@@ -34,12 +33,12 @@ final class VerifiedTokens {
     }
 
     @Nullable
-    Authentication find(Bytes hash, Instant now) {
+    Grant find(Bytes hash, Instant now) {
         Entry entry = entries.getIfPresent(hash);
         if (entry != null) {
             if (entry.validity().includes(now) && entry.keys().isCurrent(entry.version())) {
                 hits.increment();
-                return entry.verified();
+                return entry.grant();
             }
             entries.invalidate(hash);
         }

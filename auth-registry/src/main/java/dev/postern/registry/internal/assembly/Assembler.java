@@ -10,6 +10,7 @@ import dev.postern.registry.internal.compose.Member;
 import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.config.Block;
 import dev.postern.registry.internal.config.Value;
+import dev.postern.registry.internal.http.HttpSettings;
 import dev.postern.registry.internal.policy.Policy;
 import dev.postern.registry.internal.source.Locations;
 import dev.postern.spi.Content;
@@ -62,7 +63,8 @@ final class Assembler {
 
     private Assembly read(Layers layers) {
         Map<String, Installer> entries = entries(layers);
-        Composing composing = Composing.of(layers, List.copyOf(entries.keySet()));
+        Compositions compositions = new Compositions(layers, List.copyOf(entries.keySet()));
+        HttpSettings http = new HttpSettings(layers.find("http").map(Value::asBlock));
         Limits limits = Limits.of(layers.find("limits").map(Value::asBlock));
         Duration refresh = layers.find("refresh").map(Value::asPositiveDuration).orElse(Duration.ofSeconds(2));
         host.storage.choose(layers.find("store"), host.plugins, blueprint.folder(), locations, host.clock);
@@ -78,10 +80,9 @@ final class Assembler {
         List<Installed> installed = entries.values().stream().map(this::install).toList();
         List<Member> members = installed.stream().map(Installed::member).toList();
         Pipeline pipeline = new Pipeline(
-                members,
-                composing.mode(),
-                composing.failFast(),
+                compositions.of(members),
                 limits,
+                http,
                 metering.throttle(),
                 new Ledger(host.storage.store(), members, host.clock),
                 new Authorizer(policy, metering.allowances()));

@@ -25,6 +25,8 @@ final class Layers {
             "principal_from",
             "fail_fast_on_misconfig",
             "fallback_on_empty_payload",
+            "compositions",
+            "http",
             "limits",
             "roles",
             "rules",

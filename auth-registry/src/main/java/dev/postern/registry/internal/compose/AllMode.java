@@ -35,7 +35,7 @@ public final class AllMode extends Mode {
             } else if (missing != null) {
                 return Optional.of(missing);
             } else if (answer instanceof Answer.Failed failed) {
-                return Optional.of(new Result.Refused(failed.error()));
+                return Optional.of(Result.Refused.by(member, failed.error()));
             } else if (answer instanceof Answer.Verified one) {
                 verified.add(one);
                 if (!anyMayAuthorize && one.verdict() instanceof Verdict.Deny) {
@@ -50,6 +50,11 @@ public final class AllMode extends Mode {
                 missing != null
                         ? missing
                         : firstDenialUnlessOutweighed(verified).orElseGet(() -> admit(round, verified)));
+    }
+
+    @Override
+    boolean needsEveryMember() {
+        return requireEvery;
     }
 
     private static Optional<Result> firstDenialUnlessOutweighed(List<Answer.Verified> verified) {

@@ -24,7 +24,7 @@ public final class FirstMode extends Mode {
         for (Member member : round.members()) {
             Answer answer = round.ask(member);
             if (answer instanceof Answer.Failed failed) {
-                mostTelling = moreTelling(mostTelling, new Result.Refused(failed.error()));
+                mostTelling = moreTelling(mostTelling, Result.Refused.by(member, failed.error()));
             } else if (answer instanceof Answer.Verified verified) {
                 if (verified.verdict() instanceof Verdict.Deny deny) {
                     mostTelling = moreTelling(mostTelling, new Result.Refused(deny.error(), verified.context()));
@@ -44,6 +44,11 @@ public final class FirstMode extends Mode {
             return Optional.of(round.admit(anonymous.context(), anonymous.singleUse()));
         }
         return Optional.ofNullable(mostTelling);
+    }
+
+    @Override
+    boolean needsEveryMember() {
+        return false;
     }
 
     private static Result.Refused moreTelling(Result.@Nullable Refused earlier, Result.Refused later) {

@@ -41,7 +41,7 @@ public final class Ledger {
     }
 
     /** Why the context no longer holds: its time is over, or a record behind it has changed. */
-    Optional<AuthError> lapseOf(AuthContext context) {
+    public Optional<AuthError> lapseOf(AuthContext context) {
         Optional<Instant> expiry = context.expiresAt();
         if (expiry.isPresent() && !clock.instant().isBefore(expiry.get())) {
             return Optional.of(AuthError.of(Reason.EXPIRED, "The credential expired at " + expiry.get()));

@@ -43,7 +43,9 @@ public record Limits(int tokenBytes, int certificates, int signatures, int bodyB
                 return tooLarge("A credential is larger than " + tokenBytes + " bytes");
             }
         }
-        return Optional.empty();
+        return request.dpopProof()
+                .filter(proof -> proof.length() > tokenBytes)
+                .flatMap(proof -> tooLarge("A DPoP proof is larger than " + tokenBytes + " bytes"));
     }
 
     private static int largestPart(Credential credential) {

@@ -15,6 +15,8 @@ import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
 import dev.postern.spi.Verdict;
 import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,8 @@ public final class Member implements AutoCloseable {
     private final AuthProvider provider;
     private final Set<CredentialKind> accepts;
     private final Set<String> tokenPrefixes;
+    private final List<String> challenges;
+    private final Map<String, Object> resourceMetadata;
     private final String principalPrefix;
     private final @Nullable Set<String> allowedRoles;
     private final @Nullable Deadline deadline;
@@ -52,6 +56,21 @@ public final class Member implements AutoCloseable {
         if (accepts.isEmpty() || tokenPrefixes.contains("")) {
             throw settings.error("is a provider that accepts no kind of credential, or claims an empty token prefix");
         }
+        challenges = List.copyOf(provider.challenges());
+        resourceMetadata = Map.copyOf(provider.resourceMetadata());
+        if (!challenges.stream().allMatch(challenge -> challenge.matches("[!-~][ -~]*"))) {
+            throw settings.error("is a provider with a challenge that is not printable ASCII");
+        }
+    }
+
+    /** See {@link AuthProvider#challenges}. */
+    public List<String> challenges() {
+        return challenges;
+    }
+
+    /** See {@link AuthProvider#resourceMetadata}. */
+    public Map<String, Object> resourceMetadata() {
+        return resourceMetadata;
     }
 
     /** The configured name. */

@@ -44,7 +44,8 @@ public record Merge(Optional<String> principalFrom, boolean intersect) {
         AuthContext.Builder merged = lead.toBuilder()
                 .provider(contexts.stream().map(AuthContext::provider).collect(Collectors.joining("+")))
                 .roles(combined(contexts, AuthContext::roles))
-                .scopes(combined(contexts, AuthContext::scopes));
+                .scopes(combined(contexts, AuthContext::scopes))
+                .exchangeable(lead.isExchangeable() && contexts.size() == 1);
         for (AuthContext context : contexts) {
             context.attributes().forEach(merged::attribute);
             context.restrictions().forEach(merged::restriction);

@@ -6,4 +6,7 @@ import java.util.Optional;
 public abstract sealed class Mode permits FirstMode, AllMode {
     /** The result, or empty if no provider answered. */
     abstract Optional<Result> decide(Round round);
+
+    /** Whether no provider may stay silent. */
+    abstract boolean needsEveryMember();
 }

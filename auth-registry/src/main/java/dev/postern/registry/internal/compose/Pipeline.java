@@ -3,23 +3,19 @@ package dev.postern.registry.internal.compose;
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
 import dev.postern.AuthRequest;
+import dev.postern.Reason;
+import dev.postern.registry.internal.http.HttpSettings;
 import dev.postern.registry.internal.meter.Throttle;
 import java.net.InetAddress;
-import java.util.List;
 import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * One version of the configuration, ready to decide. It is immutable, and a reload replaces it whole.
- *
- * @param failFast whether a request that no provider answers is denied, rather than admitted as anonymous
- */
+/** One version of the configuration, ready to decide. It is immutable, and a reload replaces it whole. */
 public record Pipeline(
-        List<Member> members,
-        Mode mode,
-        boolean failFast,
+        Lanes lanes,
         Limits limits,
+        HttpSettings http,
         Optional<Throttle> throttle,
         Ledger ledger,
         Authorizer authorizer) {
@@ -41,13 +37,13 @@ public record Pipeline(
         if (breach.isPresent()) {
             return new Result.Refused(breach.get());
         }
-        Round round = new Round(members, request.withBodyLimit(limits.bodyBytes()), ledger, trace);
+        Round round = new Round(lanes, request.withBodyLimit(limits.bodyBytes()), ledger, trace);
         return throttle.isPresent() && request.source().isPresent()
                 ? throttled(round, throttle.get(), request.source().get())
                 : decide(round);
     }
 
-    private Result throttled(Round round, Throttle by, InetAddress source) {
+    private static Result throttled(Round round, Throttle by, InetAddress source) {
         try {
             Optional<AuthError> objection = by.objectionTo(source);
             if (objection.isPresent()) {
@@ -63,13 +59,13 @@ public record Pipeline(
         }
     }
 
-    private Result decide(Round round) {
-        return mode.decide(round).orElseGet(() -> nobodyAnswered(round));
-    }
-
-    private Result nobodyAnswered(Round round) {
+    private static Result decide(Round round) {
+        Optional<Result> result = round.lane().mode().decide(round);
+        if (result.isPresent()) {
+            return result.get();
+        }
         AuthError error = round.unanswered();
-        if (failFast) {
+        if (round.lane().failFast()) {
             return new Result.Refused(error);
         }
         LOG.warn("{}. It is admitted as anonymous, because fail_fast_on_misconfig is false", error.message());
@@ -79,8 +75,19 @@ public record Pipeline(
     /** What holds for a context whoever verified it, and however long ago. */
     public Result authorize(AuthContext context, AuthRequest request, Trace trace) {
         Optional<AuthError> lapse = ledger.lapseOf(context);
-        return lapse.isPresent()
-                ? new Result.Refused(lapse.get(), context)
-                : authorizer.authorize(context, request, trace);
+        if (lapse.isPresent()) {
+            return new Result.Refused(lapse.get(), context);
+        }
+        boolean suffices = context.equals(NOBODY)
+                ? !lanes.of(request.action()).failFast()
+                : lanes.suffices(context, request.action());
+        if (!suffices) {
+            return new Result.Refused(
+                    AuthError.of(
+                            Reason.MISSING_CREDENTIAL,
+                            request.action() + " needs other providers than " + context.provider()),
+                    context);
+        }
+        return authorizer.authorize(context, request, trace);
     }
 }

@@ -22,8 +22,18 @@ public sealed interface Result {
      * It may not.
      *
      * @param caller who was refused, if that was verified
+     * @param provider who failed the credential, if it was not
      */
-    record Refused(AuthError error, Optional<AuthContext> caller, Optional<String> rule) implements Result {
+    record Refused(AuthError error, Optional<AuthContext> caller, Optional<String> rule, Optional<String> provider)
+            implements Result {
+        /** A refusal that no provider made. */
+        public Refused(AuthError error, Optional<AuthContext> caller, Optional<String> rule) {
+            this(error, caller, rule, Optional.empty());
+        }
+
+        static Refused by(Member member, AuthError error) {
+            return new Refused(error, Optional.empty(), Optional.empty(), Optional.of(member.name()));
+        }
         /** The refusal of a caller who was not verified. */
         public Refused(AuthError error) {
             this(error, Optional.empty(), Optional.empty());

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One request on its way past the providers. */
 final class Round {
-    private final List<Member> members;
+    private final Lane lane;
     private final AuthRequest request;
     private final Ledger ledger;
     private final Trace trace;
@@ -24,8 +24,10 @@ final class Round {
     private @Nullable List<String> abstentions;
     private boolean wrongGuess;
 
-    Round(List<Member> members, AuthRequest request, Ledger ledger, Trace trace) {
-        this.members = members;
+    Round(Lanes lanes, AuthRequest request, Ledger ledger, Trace trace) {
+        lane = lanes.of(request.action());
+        // A provider's claim to a token holds also where that provider is not asked.
+        List<Member> members = lanes.members();
         this.request = withClaimedTokenAsOpaque(request, members);
         this.ledger = ledger;
         this.trace = trace;
@@ -61,7 +63,11 @@ final class Round {
     }
 
     List<Member> members() {
-        return members;
+        return lane.members();
+    }
+
+    Lane lane() {
+        return lane;
     }
 
     boolean isBare() {

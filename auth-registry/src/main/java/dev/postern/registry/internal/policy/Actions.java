@@ -4,10 +4,11 @@ import dev.postern.spi.Setting;
 import java.util.Set;
 
 /** Patterns of actions, in which a final {@code *} matches the rest. */
-final class Actions {
+public final class Actions {
     private Actions() {}
 
-    static String pattern(Setting setting) {
+    /** Reads one. */
+    public static String pattern(Setting setting) {
         String pattern = setting.asString();
         if (pattern.lastIndexOf('*', pattern.length() - 2) >= 0) {
             throw setting.error("may have a * only at its end");

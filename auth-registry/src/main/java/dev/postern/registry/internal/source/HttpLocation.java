@@ -2,6 +2,7 @@ package dev.postern.registry.internal.source;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.postern.Secret;
 import dev.postern.spi.Content;
 import dev.postern.spi.Location;
 import java.io.IOException;
@@ -79,15 +80,37 @@ final class HttpLocation implements Location {
         throw new IOException("the server redirected more than " + MAX_REDIRECTS + " times");
     }
 
-    private HttpResponse<byte[]> fetch(long deadline) throws IOException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(url)
+    @Override
+    public Content post(Secret form, Secret authorization) throws IOException {
+        HttpResponse<byte[]> response = send(
+                request()
+                        .header("Authorization", authorization.reveal())
+                        .header("Content-Type", "application/x-www-form-urlencoded")
+                        .POST(HttpRequest.BodyPublishers.ofByteArray(form.revealBytes())),
+                System.nanoTime() + remote.timeout().toNanos());
+        if (response.statusCode() != 200) {
+            throw new IOException("the server answered with status " + response.statusCode());
+        }
+        return Content.of(response.body());
+    }
+
+    private HttpRequest.Builder request() {
+        return HttpRequest.newBuilder(url)
                 // Some servers choke on the upgrade to HTTP/2 that the client would offer over plain http.
                 .version(HttpClient.Version.HTTP_1_1)
                 .header("Accept", "application/json, application/jwk-set+json, */*;q=0.5")
                 .timeout(remote.timeout());
+    }
+
+    private HttpResponse<byte[]> fetch(long deadline) throws IOException {
+        HttpRequest.Builder request = request();
         if (originOf(url).equals(originOf(configured))) {
             remote.authorization().ifPresent(value -> request.header("Authorization", value));
         }
+        return send(request, deadline);
+    }
+
+    private HttpResponse<byte[]> send(HttpRequest.Builder request, long deadline) throws IOException {
         // The request's own timeout ends with the headers; this wait also bounds a body that trickles.
         CompletableFuture<HttpResponse<byte[]>> response =
                 remote.client().sendAsync(request.build(), info -> new BoundedBody(MAX_BYTES));

@@ -113,6 +113,11 @@ public final class PolledSource<T> implements Source<T> {
         return freshness.patience();
     }
 
+    /** How long ago the location last gave good content. */
+    public Optional<Duration> age() {
+        return Optional.ofNullable(good).map(last -> Duration.between(last.readAt(), clock.instant()));
+    }
+
     /** The value in force, without waiting. */
     public Optional<T> peek() {
         Good<T> last = good;

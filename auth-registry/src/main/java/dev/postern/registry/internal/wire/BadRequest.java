@@ -14,11 +14,13 @@ public final class BadRequest extends Exception {
         this.tooLarge = tooLarge;
     }
 
-    static BadRequest malformed(String message) {
+    /** The input has the wrong shape. */
+    public static BadRequest malformed(String message) {
         return new BadRequest(false, message);
     }
 
-    static BadRequest tooLarge(String message) {
+    /** The input is over a limit. */
+    public static BadRequest tooLarge(String message) {
         return new BadRequest(true, message);
     }
 

@@ -1,9 +1,14 @@
 package dev.postern.registry.internal.wire;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.postern.Bytes;
 import dev.postern.Credential;
 import dev.postern.Secret;
+import dev.postern.registry.internal.compose.Limits;
 import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -11,10 +16,11 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Reads a credential from its JSON object. */
-final class Credentials {
+public final class Credentials {
     private static final Pattern PAYLOAD_HASH = Pattern.compile("sha256:\\p{XDigit}{64}");
     private static final BigInteger LAST_SECOND = BigInteger.valueOf(253_402_300_799L); // The end of the year 9999.
 
@@ -29,6 +35,26 @@ final class Credentials {
             case "mtls" -> mtls(fields.only("type", "cert_chain", "peer_dn"));
             default -> throw fields.error("type", "must be jwt, opaque, signatures or mtls");
         };
+    }
+
+    /** Reads the value of {@code postern-signatures}: a quorum's credential, in base64url. */
+    public static Credential ofHeader(String value, Limits limits) throws BadRequest {
+        if (value.length() > limits.bodyBytes()) {
+            throw BadRequest.tooLarge("postern-signatures is longer than " + limits.bodyBytes() + " bytes");
+        }
+        String json;
+        try {
+            json = UTF_8.newDecoder()
+                    .decode(ByteBuffer.wrap(Base64.getUrlDecoder().decode(value)))
+                    .toString();
+        } catch (IllegalArgumentException | CharacterCodingException e) {
+            throw BadRequest.malformed("postern-signatures is not JSON in base64url");
+        }
+        Fields fields = new JsonInput(json, limits).read("postern-signatures", Set.of());
+        if (!fields.text("type").equals("signatures")) {
+            throw fields.error("type", "must be signatures");
+        }
+        return of(fields);
     }
 
     private static Credential opaque(Fields fields) throws BadRequest {

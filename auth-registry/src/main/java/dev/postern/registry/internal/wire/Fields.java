@@ -32,6 +32,10 @@ final class Fields {
         return this;
     }
 
+    List<String> names() {
+        return members.keySet().stream().map(String::valueOf).toList();
+    }
+
     Optional<Object> find(String name) {
         Object value = members.get(name);
         return NULL.equals(value) ? Optional.empty() : Optional.ofNullable(value);

@@ -6,31 +6,42 @@ import dev.postern.AuthRequest;
 import dev.postern.Credential;
 import dev.postern.CredentialKind;
 import dev.postern.Resource;
-import dev.postern.registry.internal.compose.Limits;
+import dev.postern.registry.internal.compose.Pipeline;
+import dev.postern.registry.internal.http.Arrival;
 import java.io.ByteArrayInputStream;
 import java.math.BigInteger;
+import java.net.URL;
 import java.util.EnumSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** One line of JSON Lines, on its way to becoming a request. */
 public final class RequestLine {
+    private static final Pattern URL = Pattern.compile("(\\w++)://([^/?#]*+)([^#]*+)");
+
     private final Channel channel;
-    private final Limits limits;
+    private final Supplier<Pipeline> inForce;
     private @Nullable JsonInput input;
 
     /** A line that has not been read yet. */
-    public RequestLine(Channel channel, Limits limits) {
+    public RequestLine(Channel channel, Supplier<Pipeline> inForce) {
         this.channel = channel;
-        this.limits = limits;
+        this.inForce = inForce;
     }
 
     /** Reads the line. */
     public AuthRequest parse(String text) throws BadRequest {
-        input = new JsonInput(text, limits);
-        Fields fields = input.read("The line", Set.of("args")).only("id", "cmd", "args", "auth", "resource", "source");
+        Pipeline pipeline = inForce.get();
+        input = new JsonInput(text, pipeline.limits());
+        Fields fields =
+                input.read("The line", Set.of("args")).only("id", "cmd", "args", "auth", "resource", "source", "http");
         String action = fields.text("cmd");
         if (action.isEmpty()) {
             throw fields.error("cmd", "may not be empty");
@@ -46,7 +57,34 @@ public final class RequestLine {
         channel.source().ifPresent(request::source);
         addCredentials(fields, request);
         addAssertions(fields, request);
+        Optional<Fields> http = fields.findObject("http");
+        if (http.isPresent()) {
+            // The line's source and certificates stand for those of the connection.
+            Arrival arrival = arrivalOf(http.get().only("method", "url", "headers"), request.build());
+            pipeline.http().read(arrival, pipeline.limits(), request.without(CredentialKind.MTLS));
+        }
         return request.build();
+    }
+
+    private static Arrival arrivalOf(Fields http, AuthRequest line) throws BadRequest {
+        Matcher url = URL.matcher(http.text("url"));
+        if (!url.matches()) {
+            throw http.error("url", "must be an absolute URL");
+        }
+        Map<String, List<String>> headers = new LinkedHashMap<>();
+        Optional<Fields> written = http.findObject("headers");
+        for (String name : written.map(Fields::names).orElse(List.of())) {
+            headers.put(name, written.orElseThrow().texts(name));
+        }
+        String target = url.group(3).startsWith("/") ? url.group(3) : "/" + url.group(3);
+        return new Arrival(
+                http.text("method"),
+                url.group(1),
+                url.group(2),
+                target,
+                headers,
+                line.source(),
+                line.credential(Credential.Mtls.class));
     }
 
     /** The request's id, a string or a number, if the line could be read that far. */
@@ -81,7 +119,7 @@ public final class RequestLine {
 
     /** What only a peer that speaks for others may say. */
     private void addAssertions(Fields fields, AuthRequest.Builder request) throws BadRequest {
-        for (String name : List.of("resource", "source")) {
+        for (String name : List.of("resource", "source", "http")) {
             if (fields.find(name).isPresent() && !channel.trusted()) {
                 throw fields.error(name, "is read only from a trusted channel");
             }

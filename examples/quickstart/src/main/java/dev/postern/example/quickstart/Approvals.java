@@ -3,10 +3,12 @@ package dev.postern.example.quickstart;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.postern.AuthRequest;
+import dev.postern.HttpCall;
 import dev.postern.Secret;
 import dev.postern.quorum.Approval;
 import dev.postern.quorum.Member;
 import dev.postern.quorum.Signer;
+import java.net.URI;
 import java.security.Key;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
@@ -14,9 +16,11 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 
 /** A deployment that two of three people must sign. */
 final class Approvals {
+    private static final String HEADER = "postern-signatures";
     private static final String CONFIGURATION = """
             auth:
               providers:
@@ -39,17 +43,19 @@ final class Approvals {
         }
         try (Visit visit =
                 tour.visit("A 2-of-3 approval", configuration.toString(), new Route("POST", "/deploy", "deploy"))) {
-            AuthRequest deploy =
-                    AuthRequest.to("deploy").body("3 replicas".getBytes(UTF_8)).build();
+            AuthRequest deploy = AuthRequest.to("deploy")
+                    .http(HttpCall.of("POST", URI.create("/deploy"), Map.of()))
+                    .body("3 replicas".getBytes(UTF_8))
+                    .build();
             Approval byOne = Approval.of("control", deploy, Instant.now().plusSeconds(600))
                     .signedBy(signers.get(0));
-            Approval byTwo = byOne.signedBy(signers.get(2));
-            visit.ask("Signed by Alice alone", deploy.toBuilder().credential(byOne.credential()));
-            visit.ask(
+            String byTwo = byOne.signedBy(signers.get(2)).toHeader();
+            visit.send("Signed by Alice alone", visit.request("3 replicas").header(HEADER, byOne.toHeader()));
+            visit.send(
                     "Two signatures, on another body",
-                    deploy.toBuilder().body("0 replicas".getBytes(UTF_8)).credential(byTwo.credential()));
-            visit.ask("Signed by Alice and Carol", deploy.toBuilder().credential(byTwo.credential()));
-            visit.ask("The same approval again", deploy.toBuilder().credential(byTwo.credential()));
+                    visit.request("0 replicas").header(HEADER, byTwo));
+            visit.send("Signed by Alice and Carol", visit.request("3 replicas").header(HEADER, byTwo));
+            visit.send("The same approval again", visit.request("3 replicas").header(HEADER, byTwo));
         }
     }
 

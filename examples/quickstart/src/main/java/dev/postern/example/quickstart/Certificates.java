@@ -27,8 +27,7 @@ final class Certificates {
         tour.write("ca.pem", ca.pem());
         tour.write("crls.pem", ca.crl());
 
-        try (Visit visit =
-                tour.visit("Client certificates", CONFIGURATION, new Route("GET", "/orders", "orders:read"))) {
+        try (Visit visit = tour.visit("Client certificates", CONFIGURATION, Route.ORDERS)) {
             visit.send("A listed certificate", visit.request(), billing);
             visit.send("A workload of the trust domain", visit.request(), workload);
             visit.send("No certificate", visit.request());

@@ -29,7 +29,7 @@ final class TokenAndCertificate {
 
         try (TestIssuer issuer = TestIssuer.start(InstantSource.system());
                 Visit visit = tour.visit(
-                        "A token and a certificate together", CONFIGURATION.formatted(issuer.url()), Tokens.ORDERS)) {
+                        "A token and a certificate together", CONFIGURATION.formatted(issuer.url()), Route.ORDERS)) {
             String token = issuer.token("alice", "orders").sign();
             visit.send("Alice's token, through the gateway", Tokens.bearing(visit, token), gateway);
             visit.send("The token alone", Tokens.bearing(visit, token));

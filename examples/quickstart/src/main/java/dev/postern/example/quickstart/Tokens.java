@@ -9,12 +9,6 @@ import java.util.function.Supplier;
 
 /** Tokens from an OpenID Connect issuer, whose keys rotate. */
 final class Tokens {
-    static final Route ORDERS = new Route("GET", "/orders", "orders:read", (headers, request) -> {
-        String authorization = headers.getFirst("Authorization");
-        if (authorization != null) {
-            request.bearer(authorization.replaceFirst("(?i)^Bearer +", ""));
-        }
-    });
 
     private static final String CONFIGURATION = """
             auth:
@@ -30,7 +24,7 @@ final class Tokens {
 
     static void show(Tour tour) throws Exception {
         try (TestIssuer issuer = TestIssuer.start(InstantSource.system());
-                Visit visit = tour.visit("Tokens", CONFIGURATION.formatted(issuer.url()), ORDERS)) {
+                Visit visit = tour.visit("Tokens", CONFIGURATION.formatted(issuer.url()), Route.ORDERS)) {
             Supplier<TestToken> alice = () -> issuer.token("alice", "orders").claim("scope", "orders.read");
             String good = alice.get().sign();
             String expired =

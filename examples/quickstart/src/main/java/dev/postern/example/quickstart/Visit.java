@@ -1,8 +1,8 @@
 package dev.postern.example.quickstart;
 
 import dev.postern.AuthContext;
-import dev.postern.AuthRequest;
-import dev.postern.Decision;
+import dev.postern.AuthError;
+import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.testkit.TestAuthority;
 import dev.postern.testkit.TestCertificate;
@@ -22,7 +22,7 @@ final class Visit implements AutoCloseable {
     private final Route route;
     private final TestAuthority ca;
     private final PrintStream out;
-    private final BlockingQueue<Decision> decisions = new ArrayBlockingQueue<>(1);
+    private final BlockingQueue<AuditEvent> decisions = new ArrayBlockingQueue<>(1);
     private final OrderService service;
     private final HttpClient client;
 
@@ -31,7 +31,8 @@ final class Visit implements AutoCloseable {
         this.route = route;
         this.ca = ca;
         this.out = out;
-        service = new OrderService(auth, route, ca.localhost().sslContext(ca), decisions::add);
+        service = new OrderService(auth, route, ca.localhost().sslContext(ca));
+        auth.addObserver((event, took) -> decisions.add(event));
         client = clientWith(ca.sslContext());
     }
 
@@ -63,19 +64,11 @@ final class Visit implements AutoCloseable {
             throws IOException, InterruptedException {
         int status = sender.send(request.build(), HttpResponse.BodyHandlers.discarding())
                 .statusCode();
-        print(what, String.valueOf(status), decisions.remove());
-    }
-
-    /** Asks the registry itself. */
-    void ask(String what, AuthRequest.Builder request) {
-        print(what, "   ", auth.check(request.build()));
-    }
-
-    private void print(String what, String status, Decision decision) {
-        String why = decision instanceof Decision.Allowed allowed
-                ? describe(allowed.context())
-                : ((Decision.Denied) decision).error().toString();
-        out.printf("%-38s %s %s%n", what, status, why);
+        AuditEvent decision = decisions.remove();
+        String why = decision.error()
+                .map(AuthError::toString)
+                .orElseGet(() -> describe(decision.actor().orElseThrow()));
+        out.printf("%-38s %d %s%n", what, status, why);
     }
 
     private static String describe(AuthContext caller) {

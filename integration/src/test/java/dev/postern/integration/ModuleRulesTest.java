@@ -1,4 +1,4 @@
-package dev.postern.cli;
+package dev.postern.integration;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -20,10 +20,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** The rules between modules. They stand here because the command line has every module on its class path. */
+/** The rules between modules. */
 class ModuleRulesTest {
     private static final JavaClasses POSTERN = new ClassFileImporter()
-            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .withImportOption(location -> !location.contains("/integration/") && !location.matches(java.util.regex.Pattern.compile(".*([/-]tests?|test-classes)\\b.*/dev/.*")))
             .importPackages("dev.postern");
     private static final String[] API = {"dev.postern", "dev.postern.spi", "dev.postern.store", "dev.postern.audit"};
     private static final List<String> PROVIDERS = List.of("apikey", "jwt", "mtls", "passthrough", "quorum");
@@ -85,11 +85,12 @@ class ModuleRulesTest {
                 .check(POSTERN);
     }
 
+    /** An adapter names its host's types, and nothing names what Postern uses inside. */
     @Test
     void noLibraryShowsInAnExportedSignature() {
         List<JavaClass> exported = POSTERN.stream()
                 .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC)
-                        && !type.getPackageName().matches(".*\\.(internal|testkit|cli)\\b.*"))
+                        && !type.getPackageName().matches(".*\\.(internal|testkit|cli|integration)\\b.*"))
                 .toList();
         Stream<JavaClass> inMembers = exported.stream()
                 .flatMap(type -> type.getMembers().stream())
@@ -104,7 +105,7 @@ class ModuleRulesTest {
                         .map(JavaClass::getName)
                         .distinct())
                 .isNotEmpty()
-                .allMatch(name -> name.matches("(java|javax|dev\\.postern)\\..*") && !name.contains(".internal."));
+                .allMatch(name -> name.matches("(java|javax|com\\.sun\\.net|dev\\.postern|jakarta|io\\.grpc|io\\.micrometer|org\\.springframework)\\..*") && !name.contains(".internal."));
     }
 
     private static boolean isVisible(JavaMember member) {

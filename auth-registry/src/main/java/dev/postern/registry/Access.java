@@ -1,0 +1,96 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthRequest;
+import dev.postern.Resource;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What a route demands of its caller. It is immutable. */
+public final class Access {
+    private static final Access OPEN = new Access(null, null, false);
+
+    private final @Nullable String action;
+    private final @Nullable Resource resource;
+    private final boolean deferred;
+
+    private Access(@Nullable String action, @Nullable Resource resource, boolean deferred) {
+        this.action = action;
+        this.resource = resource;
+        this.deferred = deferred;
+    }
+
+    /** Nothing. Credentials are not read, so a stale one does no harm, and the handler gets no identity. */
+    public static Access open() {
+        return OPEN;
+    }
+
+    /**
+     * That the registry allows the caller this action.
+     *
+     * @throws IllegalArgumentException if the action is empty
+     */
+    public static Access to(String action) {
+        if (action.isEmpty()) {
+            throw new IllegalArgumentException("A route that is not open needs an action");
+        }
+        return new Access(action, null, false);
+    }
+
+    /**
+     * A copy that names what the action is done to.
+     *
+     * @throws IllegalStateException if the route is open
+     */
+    public Access on(Resource resource) {
+        return new Access(requiredAction(), requireNonNull(resource, "resource"), deferred);
+    }
+
+    /**
+     * A copy for which the caller is only authenticated. The handler must load the resource, and call
+     * {@link AuthRegistry#authorize} before it acts.
+     *
+     * @throws IllegalStateException if the route is open
+     */
+    public Access authorizedByHandler() {
+        return new Access(requiredAction(), resource, true);
+    }
+
+    private String requiredAction() {
+        return action().orElseThrow(() -> new IllegalStateException("An open route has no action"));
+    }
+
+    /** The action; empty for an open route. */
+    public Optional<String> action() {
+        return Optional.ofNullable(action);
+    }
+
+    boolean isDeferred() {
+        return deferred;
+    }
+
+    AuthRequest.Builder request() {
+        AuthRequest.Builder request = AuthRequest.to(requiredAction());
+        return resource == null ? request : request.on(resource);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Access that
+                && Objects.equals(action, that.action)
+                && Objects.equals(resource, that.resource)
+                && deferred == that.deferred;
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(action, resource, deferred);
+    }
+
+    @Override
+    public String toString() {
+        return "Access[" + action().orElse("open") + "]";
+    }
+}

@@ -1,0 +1,223 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.BodyException;
+import dev.postern.Bytes;
+import dev.postern.Decision;
+import dev.postern.Outcome;
+import dev.postern.Reason;
+import dev.postern.registry.internal.compose.Member;
+import dev.postern.registry.internal.compose.Pipeline;
+import dev.postern.registry.internal.http.Arrival;
+import dev.postern.registry.internal.http.Challenges;
+import dev.postern.registry.internal.http.HttpSettings;
+import dev.postern.registry.internal.http.ResourceMetadata;
+import dev.postern.registry.internal.http.Urls;
+import dev.postern.registry.internal.wire.BadRequest;
+import dev.postern.registry.internal.wire.Disclosure;
+import dev.postern.registry.internal.wire.JsonOutput;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * The one reading of HTTP that every adapter shares: credentials from headers, what trusted proxies say, and the answer to a
+ * denial. It follows the configuration's {@code http} block, and is safe across threads.
+ */
+public final class HttpMapping {
+    private static final String UNROUTED = "(none)";
+    private static final AuthError NO_ACTION =
+            AuthError.of(Reason.NO_ACTION, "The route is not open, and has no action");
+    private static final Map<Integer, String> TITLES = Map.of(
+            400,
+            "Bad Request",
+            401,
+            "Unauthorized",
+            403,
+            "Forbidden",
+            429,
+            "Too Many Requests",
+            500,
+            "Internal Server Error",
+            503,
+            "Service Unavailable");
+
+    private final AuthRegistry registry;
+
+    private HttpMapping(AuthRegistry registry) {
+        this.registry = registry;
+    }
+
+    /** The mapping for this registry. */
+    public static HttpMapping of(AuthRegistry registry) {
+        return new HttpMapping(requireNonNull(registry, "registry"));
+    }
+
+    /**
+     * Decides a request. A path that routers could read in different ways is refused, even on an open route. A preflight
+     * for a route that is not open is answered with no CORS headers, so whatever grants those must come first.
+     *
+     * @param access what the route demands; empty if there is no such route, which is denied
+     */
+    public Passage check(HttpArrival arrival, Optional<Access> access) {
+        Arrival facts = arrival.facts();
+        Pipeline pipeline = registry.pipeline();
+        Optional<Access> guarded = access.filter(demand -> demand.action().isPresent());
+        AuthRequest.Builder request = guarded.map(Access::request).orElseGet(() -> AuthRequest.to(UNROUTED));
+        try {
+            facts.peer().ifPresent(request::source);
+            Urls.segmentsOf(facts.path());
+            if (asksForMetadata(facts, pipeline.http())) {
+                return metadata(pipeline);
+            }
+            if (access.isPresent() && guarded.isEmpty()) {
+                return Passage.open();
+            }
+            if (facts.isPreflight()) {
+                return new Passage.Answered(204, Map.of(), "", Optional.empty());
+            }
+            facts.header("x-request-id").ifPresent(request::id);
+            pipeline.http().read(facts, pipeline.limits(), request);
+        } catch (BadRequest bad) {
+            return refuse(request.build(), bad.error());
+        }
+        return guarded.isPresent()
+                ? decide(
+                        guarded.get(),
+                        request,
+                        arrival.body(),
+                        pipeline.limits().bodyBytes())
+                : refuse(request.build(), NO_ACTION);
+    }
+
+    private Passage decide(Access access, AuthRequest.Builder builder, Callable<InputStream> body, int limit) {
+        AtomicBoolean opened = new AtomicBoolean();
+        AtomicBoolean decided = new AtomicBoolean();
+        AuthRequest request = builder.body(() -> {
+                    opened.set(true);
+                    // A provider that has timed out must not take the body from under the handler.
+                    if (decided.get()) {
+                        throw new IOException("The body belongs to the handler");
+                    }
+                    return body.call();
+                })
+                .build()
+                .withBodyLimit(limit);
+        Decision decision = access.isDeferred() ? registry.authenticate(request) : registry.check(request);
+        decided.set(true);
+        try {
+            return passage(
+                    decision,
+                    access,
+                    request,
+                    decision instanceof Decision.Allowed && opened.get()
+                            ? Optional.of(Bytes.of(request.body()))
+                            : Optional.empty());
+        } catch (BodyException halfRead) {
+            return refuse(request, halfRead.error());
+        }
+    }
+
+    /**
+     * Decides whether an admitted request may also go to another route, as when the server forwards it. No credential is
+     * checked again, so none is spent twice.
+     */
+    public Passage recheck(Passage.Admitted admitted, Access access) {
+        if (access.action().isEmpty() || access.equals(admitted.access())) {
+            return admitted;
+        }
+        AuthRequest.Builder builder = access.request();
+        AuthRequest earlier = admitted.request();
+        earlier.id().ifPresent(builder::id);
+        earlier.source().ifPresent(builder::source);
+        earlier.http().ifPresent(builder::http);
+        AuthRequest request = builder.build();
+        return access.isDeferred()
+                ? new Passage.Admitted(access, admitted.caller(), request, admitted.body())
+                : passage(registry.authorize(admitted.caller(), request), access, request, admitted.body());
+    }
+
+    private Passage passage(Decision decision, Access access, AuthRequest request, Optional<Bytes> body) {
+        return decision instanceof Decision.Allowed allowed
+                ? new Passage.Admitted(access, allowed.context(), request, body)
+                : answer(request, ((Decision.Denied) decision).error());
+    }
+
+    private Passage refuse(AuthRequest request, AuthError error) {
+        registry.refuse(request, error);
+        return answer(request, error);
+    }
+
+    /** The answer to a denial, such as one that a handler got from {@link AuthRegistry#authorize}. Its body is by RFC 9457. */
+    public Passage.Answered answer(AuthRequest request, AuthError error) {
+        Pipeline pipeline = registry.pipeline();
+        AuthError told = Disclosure.of(error);
+        int status = statusOf(told.outcome());
+        Map<String, List<String>> headers = new HashMap<>();
+        headers.put("Content-Type", List.of("application/problem+json"));
+        headers.put("Cache-Control", List.of("no-store"));
+        told.retryAfter()
+                .ifPresent(wait -> headers.put(
+                        "Retry-After",
+                        List.of(String.valueOf(wait.plusNanos(999_999_999).toSeconds()))));
+        List<String> offered = pipeline.lanes().of(request.action()).members().stream()
+                .flatMap(member -> member.challenges().stream())
+                .toList();
+        List<String> challenges =
+                Challenges.of(told, request, offered, pipeline.http().metadataUrl());
+        if (!challenges.isEmpty()) {
+            headers.put("WWW-Authenticate", challenges);
+        }
+        Map<String, Object> problem = new LinkedHashMap<>();
+        problem.put("title", requireNonNull(TITLES.get(status)));
+        problem.put("status", status);
+        problem.put("detail", told.message());
+        problem.put("reason", told.reason().code());
+        return new Passage.Answered(status, headers, JsonOutput.of(problem), Optional.of(told));
+    }
+
+    /** Whether the configuration names trusted proxies. The adapter must then see the connection's real peer. */
+    public boolean trustsProxies() {
+        return registry.pipeline().http().trustsProxies();
+    }
+
+    private static int statusOf(Outcome outcome) {
+        return switch (outcome) {
+            case BAD_REQUEST -> 400;
+            case UNAUTHENTICATED -> 401;
+            case UNAUTHORIZED -> 403;
+            case THROTTLED -> 429;
+            case UNAVAILABLE -> 503;
+            default -> 500;
+        };
+    }
+
+    private static boolean asksForMetadata(Arrival facts, HttpSettings http) {
+        return facts.path().startsWith("/.well-known/")
+                && (facts.method().equals("GET") || facts.method().equals("HEAD"))
+                && http.metadataUrl()
+                        .filter(url -> url.getRawPath().equals(facts.path()))
+                        .isPresent();
+    }
+
+    private static Passage metadata(Pipeline pipeline) {
+        return new Passage.Answered(
+                200,
+                Map.of("Content-Type", List.of("application/json"), "Access-Control-Allow-Origin", List.of("*")),
+                ResourceMetadata.of(
+                        pipeline.http().publicUrl().orElseThrow(),
+                        pipeline.lanes().members().stream()
+                                .map(Member::resourceMetadata)
+                                .toList()),
+                Optional.empty());
+    }
+}

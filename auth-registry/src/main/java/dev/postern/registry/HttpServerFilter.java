@@ -1,0 +1,103 @@
+package dev.postern.registry;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.sun.net.httpserver.Filter;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpsExchange;
+import dev.postern.AuthContext;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import net.jqwik.api.state.Chain;
+
+/**
+ * Guards a context of the JDK's own HTTP server. On the module path, the host must require {@code jdk.httpserver}.
+ *
+ * <pre>{@code
+ * HttpServerFilter guard = HttpServerFilter.of(auth, routes);
+ * server.createContext("/", call -> greet(call, guard.caller(call))).getFilters().add(guard);
+ * }</pre>
+ */
+public final class HttpServerFilter extends Filter {
+    private final HttpMapping mapping;
+    private final Routes routes;
+    // Not the exchange's attributes, which all exchanges of a context share.
+    private final Map<HttpExchange, Passage.Admitted> underWay = new ConcurrentHashMap<>();
+
+    private HttpServerFilter(HttpMapping mapping, Routes routes) {
+        this.mapping = mapping;
+        this.routes = routes;
+    }
+
+    /** A filter that matches whole paths against the routes, whatever context it is on. */
+    public static HttpServerFilter of(AuthRegistry registry, Routes routes) {
+        return new HttpServerFilter(HttpMapping.of(registry), requireNonNull(routes, "routes"));
+    }
+
+    /** Who is calling, until the handler returns; empty on an open route. */
+    public Optional<AuthContext> caller(HttpExchange call) {
+        return admission(call).map(Passage.Admitted::caller);
+    }
+
+    /** The caller together with the request, until the handler returns; empty on an open route. */
+    public Optional<Passage.Admitted> admission(HttpExchange call) {
+        return Optional.ofNullable(underWay.get(call));
+    }
+
+    @Override
+    public void doFilter(HttpExchange call, Chain chain) throws IOException {
+        String path = Objects.requireNonNullElse(call.getRequestURI().getRawPath(), "");
+        Passage passage = mapping.check(arrivalOf(call, path), routes.find(call.getRequestMethod(), path));
+        if (passage instanceof Passage.Answered answer) {
+            send(answer, call);
+            return;
+        }
+        try {
+            if (passage instanceof Passage.Admitted admitted) {
+                admitted.body().ifPresent(body -> call.setStreams(new ByteArrayInputStream(body.toArray()), null));
+                underWay.put(call, admitted);
+            }
+            chain.doFilter(call);
+        } finally {
+            underWay.remove(call);
+        }
+    }
+
+    private static HttpArrival arrivalOf(HttpExchange call, String path) {
+        String query = call.getRequestURI().getRawQuery();
+        HttpArrival arrival = HttpArrival.of(
+                        call.getRequestMethod(),
+                        call instanceof HttpsExchange ? "https" : "http",
+                        Objects.requireNonNullElse(call.getRequestHeaders().getFirst("Host"), "localhost"),
+                        query == null ? path : path + "?" + query)
+                .peer(call.getRemoteAddress().getAddress())
+                .body(call::getRequestBody);
+        call.getRequestHeaders().forEach((name, values) -> values.forEach(value -> arrival.header(name, value)));
+        return call instanceof HttpsExchange secure ? arrival.handshake(secure.getSSLSession()) : arrival;
+    }
+
+    private static void send(Passage.Answered answer, HttpExchange call) throws IOException {
+        try (call) {
+            answer.headers()
+                    .forEach((name, values) ->
+                            values.forEach(value -> call.getResponseHeaders().add(name, value)));
+            byte[] body = call.getRequestMethod().equals("HEAD")
+                    ? new byte[0]
+                    : answer.body().getBytes(UTF_8);
+            call.sendResponseHeaders(answer.status(), body.length == 0 ? -1 : body.length);
+            if (body.length > 0) {
+                call.getResponseBody().write(body);
+            }
+        }
+    }
+
+    @Override
+    public String description() {
+        return "Postern";
+    }
+}

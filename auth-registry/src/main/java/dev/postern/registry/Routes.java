@@ -1,0 +1,135 @@
+package dev.postern.registry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.registry.internal.http.PathPattern;
+import dev.postern.registry.internal.http.Urls;
+import dev.postern.registry.internal.wire.BadRequest;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Which action each method and path stands for. It is immutable.
+ *
+ * <pre>{@code
+ * Routes routes = Routes.builder()
+ *         .open("GET /health")
+ *         .action("GET /orders/{id}", "orders:read")
+ *         .action("/admin/**", "admin")
+ *         .build();
+ * }</pre>
+ *
+ * <p>A route is a path, perhaps after a method; {@code GET} covers {@code HEAD}. A segment is a literal or a
+ * {@code {variable}}, and a final {@code **} matches the rest. The most specific path that matches decides alone, in
+ * whatever order the routes were added. A final slash makes no difference.
+ */
+public final class Routes {
+    private static final String ANY_METHOD = "";
+
+    private final List<Family> families;
+
+    private record Route(PathPattern pattern, Function<Map<String, String>, Access> access) {}
+
+    /** The routes of one path. */
+    private record Family(PathPattern pattern, Map<String, Route> byMethod) {}
+
+    private Routes(List<Family> families) {
+        this.families = families;
+    }
+
+    /** Starts with no route. */
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /**
+     * What a request demands. It is empty if no route matches, or if the path is one that routers read in different ways:
+     * with a dot segment, say, or in another letter case than a more specific route.
+     *
+     * @param rawPath as it was sent, not decoded
+     */
+    public Optional<Access> find(String method, String rawPath) {
+        List<String> path;
+        try {
+            path = Urls.segmentsOf(rawPath);
+        } catch (BadRequest ambiguous) {
+            return Optional.empty();
+        }
+        for (Family family : families) {
+            if (family.pattern().matches(path, String::equalsIgnoreCase)) {
+                return Stream.of(method, method.equals("HEAD") ? "GET" : ANY_METHOD, ANY_METHOD)
+                        .flatMap(name -> Stream.ofNullable(family.byMethod().get(name)))
+                        .findFirst()
+                        .filter(route -> route.pattern().matches(path, String::equals))
+                        .map(route -> route.access().apply(route.pattern().variablesIn(path)));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /**
+     * Collects routes. Not safe across threads. Each method throws an {@link IllegalArgumentException} if the route is
+     * malformed, or has been added before.
+     */
+    public static final class Builder {
+        private static final Pattern ROUTE = Pattern.compile("(?:([A-Za-z-]+) +)?(/.*)");
+
+        private final Map<String, Family> byShape = new HashMap<>();
+
+        private Builder() {}
+
+        /** Adds a route that anyone may call. See {@link Access#open}. */
+        public Builder open(String route) {
+            return add(route, variables -> Access.open());
+        }
+
+        /** Adds a route that stands for an action. */
+        public Builder action(String route, String action) {
+            Access access = Access.to(action);
+            return add(route, variables -> access);
+        }
+
+        /**
+         * Adds a route whose demand depends on the decoded values of its variables. The function runs before the caller
+         * is known.
+         */
+        public Builder add(String route, Function<Map<String, String>, Access> access) {
+            Matcher parts = ROUTE.matcher(route.strip());
+            if (!parts.matches()) {
+                throw new IllegalArgumentException(
+                        "The route " + route + " must read like GET /orders/{id} or /admin/**");
+            }
+            PathPattern pattern;
+            try {
+                pattern = PathPattern.of(parts.group(2));
+            } catch (BadRequest e) {
+                throw new IllegalArgumentException("The route " + route + " is malformed. " + e.getMessage());
+            }
+            String method =
+                    Objects.requireNonNullElse(parts.group(1), ANY_METHOD).toUpperCase(Locale.ROOT);
+            Family family = byShape.computeIfAbsent(
+                    pattern.shape().toLowerCase(Locale.ROOT), unused -> new Family(pattern, new HashMap<>()));
+            if (family.byMethod().putIfAbsent(method, new Route(pattern, requireNonNull(access, "access"))) != null) {
+                throw new IllegalArgumentException("The route " + route + " has been added before");
+            }
+            return this;
+        }
+
+        /** The routes. */
+        public Routes build() {
+            return new Routes(byShape.values().stream()
+                    .map(family -> new Family(family.pattern(), Map.copyOf(family.byMethod())))
+                    .sorted(Comparator.comparing(Family::pattern, PathPattern.MOST_SPECIFIC_FIRST))
+                    .toList());
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package dev.postern.registry.internal.http;
+
+import dev.postern.Bytes;
+import dev.postern.Credential;
+import dev.postern.HttpCall;
+import dev.postern.registry.internal.wire.BadRequest;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Where a proxy that ends mutual TLS puts the caller's certificates. A provider validates them again. */
+record CertificateHeader(CertificateHeader.Format format, String name) {
+    private static final String BEGIN = "-----BEGIN CERTIFICATE-----";
+    private static final String END = "-----END CERTIFICATE-----";
+    // What Caddy leaves of its placeholder, and Apache writes, when the caller sent no certificate.
+    private static final Set<String> NOTHING = Set.of("", "(null)", "{http.request.tls.client.certificate_der_base64}");
+
+    enum Format {
+        NGINX(""),
+        ALB("x-amzn-mtls-clientcert"),
+        XFCC("x-forwarded-client-cert"),
+        TRAEFIK("x-forwarded-tls-client-cert"),
+        HAPROXY(""),
+        CADDY(""),
+        RFC9440("client-cert");
+
+        private final String usualHeader;
+
+        Format(String usualHeader) {
+            this.usualHeader = usualHeader;
+        }
+    }
+
+    static CertificateHeader of(Settings block) {
+        Format format = block.get("format").asEnum(Format.class);
+        Optional<Setting> header =
+                format.usualHeader.isEmpty() ? Optional.of(block.get("header")) : block.find("header");
+        return new CertificateHeader(
+                format, header.map(HttpSettings::headerName).orElse(format.usualHeader));
+    }
+
+    Optional<Credential.Mtls> in(HttpCall call) throws BadRequest {
+        List<String> lines = call.headers(name);
+        if (lines.size() > 1 && format != Format.XFCC) {
+            throw BadRequest.malformed("The request has several client certificate headers");
+        }
+        String value = String.join(",", lines).strip();
+        if (NOTHING.contains(value)) {
+            return Optional.empty();
+        }
+        List<String> encoded = switch (format) {
+            case NGINX, ALB -> pemBlocks(Urls.decoded(value));
+            case XFCC -> pemBlocks(Urls.decoded(lastHop(value)));
+            case TRAEFIK -> List.of(Urls.decoded(value).split(",", -1));
+            case HAPROXY, CADDY -> List.of(value);
+            case RFC9440 -> byteSequences(value, call.headers(name + "-chain"));
+        };
+        List<Bytes> chain = new ArrayList<>();
+        for (String certificate : encoded) {
+            chain.add(der(certificate));
+        }
+        return Optional.of(new Credential.Mtls(chain, Optional.empty()));
+    }
+
+    private static String lastHop(String value) throws BadRequest {
+        List<Pairs.Hop> hops = Pairs.parse(List.of(value));
+        Pairs.Hop last = hops.get(hops.size() - 1);
+        Optional<String> leaf = last.only("cert");
+        return last.only("chain")
+                .or(() -> leaf)
+                .orElseThrow(() -> BadRequest.malformed("The proxy forwarded neither Cert nor Chain"));
+    }
+
+    private static List<String> pemBlocks(String text) throws BadRequest {
+        List<String> blocks = new ArrayList<>();
+        int begin = text.indexOf(BEGIN);
+        do {
+            int end = begin < 0 ? -1 : text.indexOf(END, begin + BEGIN.length());
+            if (end < 0) {
+                throw unreadable();
+            }
+            blocks.add(text.substring(begin + BEGIN.length(), end));
+            begin = text.indexOf(BEGIN, end);
+        } while (begin >= 0);
+        return blocks;
+    }
+
+    /** RFC 9440, section 2: each certificate stands between colons, and the leaf is a single item. */
+    private static List<String> byteSequences(String leaf, List<String> chain) throws BadRequest {
+        List<String> items = new ArrayList<>(List.of(leaf));
+        chain.stream().filter(line -> !line.isBlank()).forEach(line -> items.addAll(List.of(line.split(",", -1))));
+        List<String> contents = new ArrayList<>();
+        for (String item : items) {
+            String sequence = item.strip();
+            if (sequence.length() < 2 || !sequence.startsWith(":") || !sequence.endsWith(":")) {
+                throw unreadable();
+            }
+            contents.add(sequence.substring(1, sequence.length() - 1));
+        }
+        return contents;
+    }
+
+    private static Bytes der(String base64) throws BadRequest {
+        try {
+            return Bytes.of(Base64.getDecoder().decode(base64.replaceAll("\\s", "")));
+        } catch (IllegalArgumentException e) {
+            throw unreadable();
+        }
+    }
+
+    private static BadRequest unreadable() {
+        return BadRequest.malformed("The forwarded client certificate cannot be read");
+    }
+}

@@ -1,0 +1,79 @@
+package dev.postern.registry.internal.http;
+
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.Outcome;
+import dev.postern.Reason;
+import java.net.URI;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The values of {@code WWW-Authenticate} (RFC 6750, section 3; RFC 9449, section 7.1; RFC 9728, section 5.1). */
+public final class Challenges {
+    private Challenges() {}
+
+    /**
+     * The challenges for a denial.
+     *
+     * @param told the denial as the caller may see it
+     * @param offered the challenges of the providers that could have admitted the request
+     */
+    public static List<String> of(AuthError told, AuthRequest request, List<String> offered, Optional<URI> metadata) {
+        Map<String, String> byScheme = new LinkedHashMap<>();
+        offered.forEach(challenge -> byScheme.putIfAbsent(schemeOf(challenge), challenge));
+        if (byScheme.isEmpty()) {
+            byScheme.put("bearer", "Bearer"); // RFC 9110, section 15.5.2: a 401 always has one.
+        }
+        String used = schemeUsedBy(request);
+        if (told.outcome() != Outcome.UNAUTHENTICATED) {
+            byScheme.keySet().retainAll(errorOf(told).isPresent() ? Set.of(used) : Set.of());
+        }
+        errorOf(told)
+                .ifPresent(error ->
+                        byScheme.computeIfPresent(used, (scheme, challenge) -> with(challenge, "error", error)));
+        told.challenge().ifPresent(challenge -> byScheme.put(schemeOf(challenge), challenge));
+        metadata.ifPresent(url -> Stream.of("bearer", "dpop")
+                .forEach(oauth -> byScheme.computeIfPresent(
+                        oauth, (scheme, challenge) -> with(challenge, "resource_metadata", url.toString()))));
+        return List.copyOf(byScheme.values());
+    }
+
+    private static Optional<String> errorOf(AuthError told) {
+        return Optional.ofNullable(
+                switch (told.outcome()) {
+                    case BAD_REQUEST -> "invalid_request";
+                    case UNAUTHENTICATED -> told.reason().equals(Reason.MISSING_CREDENTIAL) ? null : "invalid_token";
+                    case UNAUTHORIZED -> "insufficient_scope";
+                    default -> null;
+                });
+    }
+
+    private static String schemeUsedBy(AuthRequest request) {
+        String written = request.http()
+                .flatMap(call -> call.headers("authorization").stream().findFirst())
+                .map(Challenges::schemeOf)
+                .orElse("");
+        if (request.dpopProof().isPresent() || written.equals("dpop")) {
+            return "dpop";
+        }
+        boolean hasToken = request.credential(Credential.Jwt.class).isPresent()
+                || request.credential(Credential.Opaque.class)
+                        .filter(opaque -> opaque.scheme() == Credential.Opaque.Scheme.BEARER)
+                        .isPresent();
+        return hasToken || written.equals("bearer") ? "bearer" : "";
+    }
+
+    private static String schemeOf(String challenge) {
+        return challenge.strip().split(" ", 2)[0].toLowerCase(Locale.ROOT);
+    }
+
+    private static String with(String challenge, String name, String value) {
+        return challenge + (challenge.contains(" ") ? ", " : " ") + name + "=\"" + value + "\"";
+    }
+}

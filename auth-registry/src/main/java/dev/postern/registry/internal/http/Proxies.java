@@ -1,0 +1,94 @@
+package dev.postern.registry.internal.http;
+
+import dev.postern.HttpCall;
+import dev.postern.registry.internal.wire.Addresses;
+import dev.postern.registry.internal.wire.BadRequest;
+import dev.postern.spi.Settings;
+import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The proxies that may speak for a caller.
+ *
+ * @param header the one header in which they give addresses; they pass any other on as the caller wrote it
+ */
+record Proxies(List<Network> networks, String header) {
+    private static final String FORWARDED = "forwarded";
+
+    /** What the proxies say of the caller's own connection. */
+    record Word(InetAddress source, Optional<String> scheme, Optional<String> host) {}
+
+    static Proxies of(Optional<? extends Settings> http) {
+        return new Proxies(
+                http.flatMap(block -> block.find("trusted_proxies")).stream()
+                        .flatMap(list -> list.asList().stream())
+                        .map(Network::of)
+                        .toList(),
+                http.flatMap(block -> block.find("address_header"))
+                        .map(HttpSettings::headerName)
+                        .orElse("x-forwarded-for"));
+    }
+
+    boolean include(InetAddress address) {
+        for (Network network : networks) {
+            if (network.contains(address)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Reads the headers of a request whose peer is one of these proxies. */
+    Word wordOf(InetAddress peer, HttpCall call) throws BadRequest {
+        if (!header.equals(FORWARDED)) {
+            List<String> hops = items(call, header);
+            int caller = callerAmong(hops);
+            return new Word(
+                    addressOf(hops, caller, peer), last(call, "x-forwarded-proto"), last(call, "x-forwarded-host"));
+        }
+        List<Pairs.Hop> elements = Pairs.parse(call.headers(FORWARDED));
+        List<String> hops = new ArrayList<>();
+        for (Pairs.Hop element : elements) {
+            hops.add(element.only("for").orElse(""));
+        }
+        int caller = callerAmong(hops);
+        return new Word(
+                addressOf(hops, caller, peer),
+                elements.get(caller).only("proto"),
+                elements.get(caller).only("host"));
+    }
+
+    /** The rightmost hop that is no trusted proxy. Whatever stands left of it, the caller may have made up. */
+    private int callerAmong(List<String> hops) {
+        int hop = hops.size() - 1;
+        while (hop > 0 && Addresses.parse(hops.get(hop)).filter(this::include).isPresent()) {
+            hop--;
+        }
+        return hop;
+    }
+
+    /** A proxy may write {@code unknown}, and then stands for the caller itself. */
+    private static InetAddress addressOf(List<String> hops, int caller, InetAddress peer) {
+        return hops.stream()
+                .skip(Math.max(caller, 0))
+                .map(Addresses::parse)
+                .flatMap(Optional::stream)
+                .findFirst()
+                .orElse(peer);
+    }
+
+    private static Optional<String> last(HttpCall call, String name) {
+        return items(call, name).stream().reduce((earlier, later) -> later);
+    }
+
+    private static List<String> items(HttpCall call, String name) {
+        return call.headers(name).stream()
+                .flatMap(line -> Arrays.stream(line.split(",", -1)))
+                .map(item -> item.replace('"', ' ').strip())
+                .filter(item -> !item.isEmpty())
+                .toList();
+    }
+}

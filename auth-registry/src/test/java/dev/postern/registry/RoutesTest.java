@@ -1,0 +1,58 @@
+package dev.postern.registry;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RoutesTest {
+    private static final Routes ROUTES = Routes.builder()
+            .open("/**")
+            .action("/admin/**", "admin")
+            .action("GET /orders/new", "orders:draft")
+            .add("GET /orders/{id}", path -> Access.to("orders:read:" + path.get("id")))
+            .action("delete /orders/{other}", "orders:delete")
+            .build();
+
+    @ParameterizedTest
+    @CsvSource({
+        "GET, /, open",
+        "GET, /admin, admin",
+        "PUT, /admin/, admin",
+        "GET, /%61dmin/x/y, admin",
+        "GET, /administer, open",
+        "GET, /orders/new, orders:draft",
+        "HEAD, /orders/a%20b+c, orders:read:a b+c",
+        "DELETE, /orders/1/, orders:delete",
+        "POST, /orders/1, none",
+        "get, /orders/1, none",
+        "GET, /ADMIN, none",
+        "GET, /a/../admin, none",
+        "GET, /a/%2e%2E/admin, none",
+        "GET, //admin, none",
+        "GET, /./admin, none",
+        "GET, /admin;x, none",
+        "GET, /admin%3Bx, none",
+        "GET, /%2Fadmin, none",
+        "GET, /%2561dmin, none",
+        "GET, /a%5c..%5cadmin, none",
+        "GET, /admin%00, none",
+        "GET, /%c0%afadmin, none",
+        "GET, admin, none"
+    })
+    void theMostSpecificPathDecidesAndAnAmbiguousOneMatchesNothing(String method, String path, String expected) {
+        assertThat(ROUTES.find(method, path)
+                        .map(access -> access.action().orElse("open"))
+                        .orElse("none"))
+                .isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"orders", "/a/*", "/**/a", "/a//b", "/{a", "/orders/{b}/"})
+    void aMalformedOrRepeatedRouteIsRefused(String route) {
+        assertThatThrownBy(() -> Routes.builder().open("/orders/{a}").open(route))
+                .hasMessageContaining(route);
+    }
+}

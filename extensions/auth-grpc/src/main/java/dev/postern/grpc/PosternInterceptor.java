@@ -1,0 +1,150 @@
+package dev.postern.grpc;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.registry.Access;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.HttpArrival;
+import dev.postern.registry.HttpMapping;
+import dev.postern.registry.Passage;
+import dev.postern.registry.Routes;
+import io.grpc.Context;
+import io.grpc.Contexts;
+import io.grpc.Grpc;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerInterceptors;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.StatusRuntimeException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import java.util.Optional;
+import javax.net.ssl.SSLSession;
+
+/**
+ * Lets a call reach its service only if its route is open, or the registry allows the route's action. A call is
+ * {@code POST /package.Service/Method}, and its metadata are read as HTTP headers are.
+ *
+ * <pre>{@code
+ * Routes routes = Routes.builder().open("/grpc.health.v1.Health/**").action("/shop.Orders/Get", "orders:read").build();
+ * serverBuilder.addService(orders).intercept(PosternInterceptor.of(auth, routes));
+ * }</pre>
+ */
+public final class PosternInterceptor implements ServerInterceptor {
+    private static final Context.Key<Passage.Admitted> ADMISSION = Context.key("dev.postern.admission");
+
+    private final AuthRegistry registry;
+    private final HttpMapping mapping;
+    private final Routes routes;
+
+    private PosternInterceptor(AuthRegistry registry, Routes routes) {
+        this.registry = registry;
+        this.routes = routes;
+        mapping = HttpMapping.of(registry);
+    }
+
+    /** An interceptor for these routes. */
+    public static PosternInterceptor of(AuthRegistry registry, Routes routes) {
+        return new PosternInterceptor(registry, requireNonNull(routes, "routes"));
+    }
+
+    /** Who makes the current call; empty on an open route. */
+    public static Optional<AuthContext> caller() {
+        return admission().map(Passage.Admitted::caller);
+    }
+
+    /** The caller together with the request that the registry saw; empty on an open route. */
+    public static Optional<Passage.Admitted> admission() {
+        return Optional.ofNullable(ADMISSION.get());
+    }
+
+    /**
+     * The service, in a form that shows interceptors each message as the bytes that were sent. Otherwise a quorum's
+     * signatures are held against the message as this server serializes it, which another language may do differently.
+     */
+    public static ServerServiceDefinition keepingBytes(ServerServiceDefinition service) {
+        return ServerInterceptors.useMarshalledMessages(service, new RawMessages());
+    }
+
+    /** What to fail a call with after a denial, such as one from {@link AuthRegistry#authorize}. A stranger may see it. */
+    public StatusRuntimeException failureOf(AuthRequest request, AuthError error) {
+        return Statuses.of(mapping.answer(request, error));
+    }
+
+    @Override
+    public <Q, A> ServerCall.Listener<Q> interceptCall(
+            ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
+        MethodDescriptor<Q, A> method = call.getMethodDescriptor();
+        String path = "/" + method.getFullMethodName();
+        HttpArrival arrival = arrivalOf(call, path, headers);
+        Optional<Access> access = routes.find("POST", path);
+        if (headers.containsKey(PosternCredentials.SIGNATURES)
+                && method.getType().clientSendsOneMessage()
+                && access.flatMap(Access::action).isPresent()) {
+            return new SignedCall<>(
+                    call,
+                    (rest, body) -> start(
+                            mapping.check(arrival.body(() -> new ByteArrayInputStream(body)), access),
+                            rest,
+                            headers,
+                            next));
+        }
+        arrival.body(() -> {
+            throw new IOException("Only a unary call with signatures is held until its message arrives");
+        });
+        return start(mapping.check(arrival, access), call, headers, next);
+    }
+
+    private <Q, A> ServerCall.Listener<Q> start(
+            Passage passage, ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
+        if (passage instanceof Passage.Answered answer) {
+            StatusRuntimeException failure = Statuses.of(answer);
+            call.close(failure.getStatus(), Statuses.trailersOf(failure));
+            return new ServerCall.Listener<>() {};
+        }
+        if (!(passage instanceof Passage.Admitted admitted)) {
+            return next.startCall(call, headers);
+        }
+        Context context = Context.current().withValue(ADMISSION, admitted);
+        if (call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.UNARY) {
+            return Contexts.interceptCall(context, call, headers, next);
+        }
+        WatchedStream<Q, A> stream = new WatchedStream<>(
+                call, () -> registry.lapseOf(admitted.caller()).map(lapse -> ended(admitted, lapse)));
+        return stream.watch(Contexts.interceptCall(context, stream, headers, next));
+    }
+
+    private StatusRuntimeException ended(Passage.Admitted admitted, AuthError lapse) {
+        // For the audit trail. The stream ends whatever this says.
+        registry.authorize(admitted.caller(), admitted.request());
+        return failureOf(admitted.request(), lapse);
+    }
+
+    private static HttpArrival arrivalOf(ServerCall<?, ?> call, String path, Metadata headers) {
+        SSLSession handshake = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
+        HttpArrival arrival = HttpArrival.of(
+                "POST",
+                handshake == null ? "http" : "https",
+                Objects.requireNonNullElse(call.getAuthority(), "localhost"),
+                path);
+        for (String name : headers.keys()) {
+            if (name.matches("[a-z0-9_.-]+") && !name.endsWith(Metadata.BINARY_HEADER_SUFFIX)) {
+                Iterable<String> values = headers.getAll(Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER));
+                requireNonNull(values).forEach(value -> arrival.header(name, value));
+            }
+        }
+        if (call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR) instanceof InetSocketAddress peer
+                && !peer.isUnresolved()) {
+            arrival.peer(peer.getAddress());
+        }
+        return handshake == null ? arrival : arrival.handshake(handshake);
+    }
+}

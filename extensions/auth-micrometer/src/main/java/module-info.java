@@ -1,0 +1,8 @@
+/** A registry's meters. */
+module dev.postern.micrometer {
+    requires transitive dev.postern.registry;
+    requires transitive micrometer.core;
+    requires static org.jspecify;
+
+    exports dev.postern.micrometer;
+}

@@ -1,0 +1,92 @@
+package dev.postern.servlet;
+
+import dev.postern.registry.HttpArrival;
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.RequestDispatcher;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.security.cert.X509Certificate;
+import java.util.Collections;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Reads what a servlet request says of its connection. */
+final class ServletArrival {
+    private ServletArrival() {}
+
+    static HttpArrival of(HttpServletRequest request) {
+        String query = request.getQueryString();
+        String host = request.getServerName();
+        int port = request.getServerPort();
+        HttpArrival arrival = HttpArrival.of(
+                        request.getMethod(),
+                        request.getScheme(),
+                        (host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host)
+                                + (port > 0 ? ":" + port : ""),
+                        query == null ? request.getRequestURI() : request.getRequestURI() + "?" + query)
+                .peer(request.getRemoteAddr())
+                .body(() -> new WholeBody(request));
+        Set<String> seen = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+        for (String name : Collections.list(request.getHeaderNames())) {
+            if (seen.add(name)) {
+                request.getHeaders(name).asIterator().forEachRemaining(value -> arrival.header(name, value));
+            }
+        }
+        return request.getAttribute("jakarta.servlet.request.X509Certificate") instanceof X509Certificate[] chain
+                ? arrival.certificates(chain)
+                : arrival;
+    }
+
+    /** The path within the application: as it was sent, or as the server has resolved a dispatch of its own. */
+    static String pathOf(HttpServletRequest request) {
+        if (request.getDispatcherType() == DispatcherType.REQUEST) {
+            // By segments, since containers differ on whether they decode the context path.
+            String path = request.getRequestURI();
+            for (long slashes = request.getContextPath()
+                            .chars()
+                            .filter(c -> c == '/')
+                            .count();
+                    slashes > 0;
+                    slashes--) {
+                int next = path.indexOf('/', 1);
+                path = next < 0 ? "/" : path.substring(next);
+            }
+            return path;
+        }
+        boolean included = request.getAttribute(RequestDispatcher.INCLUDE_SERVLET_PATH) != null;
+        String path = (included
+                        ? request.getAttribute(RequestDispatcher.INCLUDE_SERVLET_PATH)
+                        : request.getServletPath())
+                + Objects.toString(
+                        included ? request.getAttribute(RequestDispatcher.INCLUDE_PATH_INFO) : request.getPathInfo(),
+                        "");
+        // It is decoded already, so these are part of a name, and must not make the path one that no route matches.
+        return ("/" + path).replaceAll("[%;\\\\\\p{Cc}]", "_").replaceAll("/+", "/");
+    }
+
+    /** Fails if an earlier filter has taken some of the body, or a signature on no body would cover whatever that was. */
+    private static final class WholeBody extends FilterInputStream {
+        private final long announced;
+        private final boolean expectsSome;
+        private long count;
+
+        WholeBody(HttpServletRequest request) throws IOException {
+            super(request.getInputStream());
+            announced = request.getContentLengthLong();
+            expectsSome = request.getHeader("Transfer-Encoding") != null
+                    || (!request.getProtocol().startsWith("HTTP/1") && request.getContentType() != null);
+        }
+
+        @Override
+        public int read(byte[] buffer, int offset, int length) throws IOException {
+            int read = super.read(buffer, offset, length);
+            if (read < 0 && (announced >= 0 ? count != announced : expectsSome && count == 0)) {
+                throw new IOException("The body has been read before");
+            }
+            count += Math.max(read, 0);
+            return read;
+        }
+    }
+}

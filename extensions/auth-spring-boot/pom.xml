@@ -1,0 +1,107 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.postern</groupId>
+    <artifactId>postern</artifactId>
+    <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../../pom.xml</relativePath>
+  </parent>
+
+  <artifactId>auth-spring-boot</artifactId>
+  <name>Postern for Spring Boot</name>
+  <description>Auto-configuration for Spring Boot 3.5 and 4.</description>
+
+  <properties>
+    <!-- Spring's class files name annotations whose classes it does not ship. -->
+    <javac.lint>-Xlint:all,-classfile,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
+  </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-dependencies</artifactId>
+        <version>3.5.16</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-servlet</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-micrometer</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-apikey</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-jwt</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-mtls</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-passthrough</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-quorum</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-autoconfigure</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-actuator</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-webmvc</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.security</groupId>
+      <artifactId>spring-security-web</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>jakarta.servlet</groupId>
+      <artifactId>jakarta.servlet-api</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-health</artifactId>
+      <version>4.0.10</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,99 @@
+package dev.postern.spring.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.AuthRequest;
+import dev.postern.Reason;
+import dev.postern.registry.Access;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.HttpMapping;
+import dev.postern.registry.Passage;
+import dev.postern.servlet.ServletMapping;
+import dev.postern.spring.PosternSecurity;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.springframework.security.core.authority.SimpleGrantedAuthority;
+import org.springframework.security.core.context.SecurityContext;
+import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.security.core.context.TransientSecurityContext;
+import org.springframework.security.web.AuthenticationEntryPoint;
+import org.springframework.security.web.authentication.preauth.PreAuthenticatedAuthenticationToken;
+import org.springframework.security.web.context.RequestAttributeSecurityContextRepository;
+import org.springframework.security.web.context.SecurityContextRepository;
+import org.springframework.web.filter.OncePerRequestFilter;
+
+/** Turns Postern's admissions into Spring Security's authentications. */
+final class SecurityAdapter implements PosternSecurity {
+    private static final Access UNNAMED = Access.to("request");
+    private static final String REFUSAL = "dev.postern.refusal";
+
+    private final AuthRegistry auth;
+    private final ServletMapping mapping;
+    private final Router router;
+    private final SecurityContextRepository inRequest = new RequestAttributeSecurityContextRepository();
+
+    SecurityAdapter(AuthRegistry auth, Router router) {
+        this.auth = auth;
+        this.router = router;
+        mapping = ServletMapping.of(auth);
+    }
+
+    @Override
+    public Filter filter() {
+        return new OncePerRequestFilter() {
+            @Override
+            protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+                    throws IOException, ServletException {
+                Optional<Access> access = router.accessOf(request);
+                Passage passage = mapping.check(request, access.or(() -> Optional.of(UNNAMED)));
+                if (passage instanceof Passage.Answered answer) {
+                    if (access.isPresent() || answer.status() == 200) {
+                        ServletMapping.send(answer, response);
+                        return;
+                    }
+                    request.setAttribute(REFUSAL, answer);
+                }
+                if (passage instanceof Passage.Admitted admitted
+                        && !admitted.caller().isAnonymous()) {
+                    signIn(admitted.caller(), request, response);
+                    chain.doFilter(mapping.withIdentity(request, response), response);
+                } else {
+                    chain.doFilter(request, response);
+                }
+            }
+        };
+    }
+
+    /** The context is transient, so that no HTTP session outlives the credential. The chain clears the thread. */
+    private void signIn(AuthContext caller, HttpServletRequest request, HttpServletResponse response) {
+        PreAuthenticatedAuthenticationToken token = new PreAuthenticatedAuthenticationToken(
+                caller.principal(),
+                "",
+                Stream.concat(
+                                auth.rolesOf(caller).stream().map("ROLE_"::concat),
+                                caller.scopes().stream().map("SCOPE_"::concat))
+                        .map(SimpleGrantedAuthority::new)
+                        .toList());
+        token.setDetails(caller);
+        SecurityContext context = new TransientSecurityContext(token);
+        SecurityContextHolder.setContext(context);
+        inRequest.saveContext(context, request, response);
+    }
+
+    @Override
+    public AuthenticationEntryPoint entryPoint() {
+        return (request, response, cause) -> ServletMapping.send(
+                request.getAttribute(REFUSAL) instanceof Passage.Answered answer
+                                && answer.error().isPresent()
+                        ? answer
+                        : HttpMapping.of(auth)
+                                .answer(AuthRequest.to("request").build(), AuthError.of(Reason.MISSING_CREDENTIAL, "")),
+                response);
+    }
+}

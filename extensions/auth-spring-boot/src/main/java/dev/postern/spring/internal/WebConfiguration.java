@@ -1,0 +1,74 @@
+package dev.postern.spring.internal;
+
+import dev.postern.ConfigException;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.HttpMapping;
+import dev.postern.registry.Routes;
+import dev.postern.servlet.PosternFilter;
+import dev.postern.servlet.ServletMapping;
+import jakarta.servlet.DispatcherType;
+import java.util.EnumSet;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.cloud.CloudPlatform;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.web.servlet.FilterRegistrationBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+
+/** Puts the guard in front of every servlet. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+@Import({MvcConfiguration.class, SecurityConfiguration.class})
+class WebConfiguration {
+    // Ahead of Spring Security's filter, and of the filters that read forms. A CORS filter should come earlier still.
+    private static final int ORDER = Ordered.HIGHEST_PRECEDENCE + 1000;
+
+    enum Guard {
+        FILTER,
+        SPRING_SECURITY;
+
+        static Guard of(Environment environment) {
+            return Binder.get(environment).bind("postern.guard", Guard.class).orElseGet(() -> FILTER);
+        }
+    }
+
+    @Bean
+    @ConditionalOnMissingBean
+    Routes posternRoutes(ConfigurableEnvironment environment) {
+        return RouteProperties.of(environment);
+    }
+
+    @Bean
+    FilterRegistrationBean<PosternFilter> posternFilter(
+            AuthRegistry auth, Routes routes, ObjectProvider<Router> mvc, Environment environment) {
+        checkPeerIsReal(auth, environment);
+        Router router = mvc.getIfAvailable(() -> request -> ServletMapping.accessOf(request, routes));
+        FilterRegistrationBean<PosternFilter> registration =
+                new FilterRegistrationBean<>(PosternFilter.of(auth, router::accessOf));
+        registration.setDispatcherTypes(EnumSet.allOf(DispatcherType.class));
+        registration.setOrder(ORDER);
+        registration.setEnabled(Guard.of(environment) == Guard.FILTER);
+        return registration;
+    }
+
+    /** A server that believes X-Forwarded-For itself would let a neighbour pass as the trusted proxy. */
+    private static void checkPeerIsReal(AuthRegistry auth, Environment environment) {
+        CloudPlatform platform = CloudPlatform.getActive(environment);
+        String strategy = environment.getProperty(
+                "server.forward-headers-strategy",
+                platform != null && platform.isUsingForwardHeaders() ? "native" : "none");
+        boolean rewrites = !strategy.equalsIgnoreCase("none")
+                || environment.containsProperty("server.tomcat.remoteip.remote-ip-header")
+                || environment.containsProperty("server.tomcat.remoteip.protocol-header");
+        if (rewrites && HttpMapping.of(auth).trustsProxies()) {
+            throw new ConfigException(
+                    "trusted_proxies needs the connection's real peer; set server.forward-headers-strategy to none, and no server.tomcat.remoteip headers");
+        }
+    }
+}

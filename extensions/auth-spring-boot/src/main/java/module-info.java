@@ -1,0 +1,21 @@
+/** Auto-configuration for Spring Boot. */
+module dev.postern.spring {
+    requires transitive dev.postern.servlet;
+    requires spring.beans;
+    requires spring.boot;
+    requires spring.boot.autoconfigure;
+    requires spring.context;
+    requires spring.core;
+    requires static dev.postern.micrometer;
+    requires static org.jspecify;
+    requires static spring.boot.actuator;
+    requires static spring.boot.health;
+    requires static spring.security.core;
+    requires static spring.security.web;
+    requires static spring.web;
+    requires static spring.webmvc;
+
+    exports dev.postern.spring;
+
+    opens dev.postern.spring.internal;
+}

@@ -1,0 +1,91 @@
+package dev.postern.integration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.postern.AuthError;
+import dev.postern.Reason;
+import dev.postern.Secret;
+import dev.postern.apikey.ApiKeys;
+import dev.postern.apikey.IssuedKey;
+import dev.postern.apikey.KeyTerms;
+import dev.postern.audit.Actor;
+import dev.postern.grpc.PosternCredentials;
+import io.grpc.CallOptions;
+import io.grpc.Grpc;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannel;
+import io.grpc.stub.BlockingClientCall;
+import io.grpc.stub.ClientCalls;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class GrpcTest {
+    private final World world = new World();
+
+    @AfterEach
+    void close() {
+        world.close();
+    }
+
+    @Test
+    void signaturesCoverTheBytesThatWereSent() throws Exception {
+        try (Rpc rpc = new Rpc(world)) {
+            assertThat(rpc.send(new Transport.Call("deploy", null, null, " padded "), " padded "))
+                    .isEqualTo("quorum padded");
+            assertThat(rpc.send(new Transport.Call("deploy", null, null, "padded"), " padded "))
+                    .isEqualTo("unauthenticated");
+        }
+    }
+
+    @Test
+    void aStreamKnowsItsCallerAndEndsWhenTheKeyIsRevoked() throws Exception {
+        IssuedKey key = world.key(KeyTerms.of("ci"));
+        try (Rpc rpc = new Rpc(world)) {
+            BlockingClientCall<String, String> chat = ClientCalls.blockingBidiStreamingCall(
+                    rpc.channel(null),
+                    Rpc.chat(),
+                    CallOptions.DEFAULT
+                            .withDeadlineAfter(30, TimeUnit.SECONDS)
+                            .withCallCredentials(PosternCredentials.bearer(key.secret())));
+            chat.write("one");
+            assertThat(chat.read()).isEqualTo("ci one");
+            world.auth
+                    .provider(ApiKeys.class)
+                    .revoke(Actor.named("test"), key.key().id());
+            chat.write("two");
+
+            assertThatThrownBy(chat::read).hasMessageStartingWith("UNAUTHENTICATED");
+            assertThat(world.events.getLast().error().map(AuthError::reason)).contains(Reason.REVOKED);
+        }
+    }
+
+    @Test
+    void aCredentialIsNotSentInPlainTextUnlessTheClientSaysSo() throws Exception {
+        io.grpc.Server server = NettyServerBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+                .build()
+                .start();
+        ManagedChannel channel = Grpc.newChannelBuilderForAddress(
+                        "127.0.0.1", server.getPort(), InsecureChannelCredentials.create())
+                .build();
+        PosternCredentials token = PosternCredentials.bearer(Secret.of("token"));
+        try {
+            assertThatThrownBy(() -> ClientCalls.blockingUnaryCall(
+                            channel, Rpc.unary("read"), CallOptions.DEFAULT.withCallCredentials(token), ""))
+                    .hasMessageContaining("without TLS");
+            assertThatThrownBy(() -> ClientCalls.blockingUnaryCall(
+                            channel,
+                            Rpc.unary("read"),
+                            CallOptions.DEFAULT.withCallCredentials(token.evenWithoutTls()),
+                            ""))
+                    .hasMessageStartingWith("UNIMPLEMENTED");
+        } finally {
+            channel.shutdownNow();
+            server.shutdownNow();
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package dev.postern.jwt.internal;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.postern.Bytes;
+import dev.postern.Reason;
+import dev.postern.Secret;
+import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.regex.Pattern;
+
+/** Tokens of which only the issuer knows whether they are good, and its recent answers. */
+final class Introspection {
+    // Postern's API keys and session tokens, also those of a provider that this registry does not have.
+    private static final Pattern OUR_OWN = Pattern.compile("[A-Za-z]\\w{0,31}_\\p{XDigit}{64}");
+    private static final Set<String> ACCESS_TOKENS = Set.of("bearer", "dpop", "access_token", "access");
+    private static final Duration LONGEST_MEMORY = Duration.ofMinutes(10);
+    private static final int SIZE = 10_000;
+
+    /** What becomes of a token that is a JWT. */
+    enum Jwts {
+        /** Its signature decides. */
+        VERIFY,
+        /** Its signature is checked, and then the issuer must say that it is still active. */
+        CONFIRM,
+        /** It is left to other providers, and no keys are fetched. */
+        IGNORE
+    }
+
+    final Jwts jwts;
+
+    private final IntrospectionEndpoint endpoint;
+    private final List<String> issuers;
+    private final ClaimRules rules;
+    private final Identity identity;
+    private final InstantSource clock;
+    private final Duration memory;
+    // Apart, so that strangers' tokens cannot push out good ones.
+    private final Cache<Bytes, Remembered<Optional<Grant>>> active = cache();
+    private final Cache<Bytes, Remembered<Rejection>> refused = cache();
+    private final LongAdder calls = new LongAdder();
+
+    private record Remembered<T>(T answer, Instant from, Instant until) {
+        boolean holdsAt(Instant now) {
+            return !now.isBefore(from) && now.isBefore(until);
+        }
+    }
+
+    Introspection(Settings block, List<String> issuers, ClaimRules rules, Identity identity, ProviderContext context) {
+        this.issuers = issuers;
+        this.rules = rules;
+        this.identity = identity;
+        clock = context.clock();
+        jwts = block.find("jwts").map(choice -> choice.asEnum(Jwts.class)).orElse(Jwts.VERIFY);
+        memory = block.find("cache").map(Setting::asDuration).orElse(Duration.ofSeconds(30));
+        if (memory.compareTo(LONGEST_MEMORY) > 0) {
+            throw block.get("cache").error("may be at most 10m, since a revoked token works for that long");
+        }
+        endpoint = new IntrospectionEndpoint(block, issuers, context);
+    }
+
+    private static <T> Cache<Bytes, T> cache() {
+        return Caffeine.newBuilder().maximumSize(SIZE).executor(Runnable::run).build();
+    }
+
+    static boolean maySend(Secret token) {
+        return token.length() > 0 && !OUR_OWN.matcher(token.reveal().strip()).matches();
+    }
+
+    /** What the issuer says of an opaque token. */
+    Grant grantOf(Secret token, Bytes hash) throws Rejection {
+        return ask(token, hash, true).orElseThrow();
+    }
+
+    /** Requires that a token whose claims are known is still active. */
+    void confirm(Secret token, Bytes hash) throws Rejection {
+        ask(token, hash, false);
+    }
+
+    long calls() {
+        return calls.sum();
+    }
+
+    private Optional<Grant> ask(Secret token, Bytes hash, boolean forClaims) throws Rejection {
+        Instant now = clock.instant();
+        Remembered<Optional<Grant>> good = active.getIfPresent(hash);
+        if (good != null && good.holdsAt(now) && (!forClaims || good.answer().isPresent())) {
+            return good.answer();
+        }
+        Remembered<Rejection> bad = refused.getIfPresent(hash);
+        if (bad != null && bad.holdsAt(now)) {
+            throw bad.answer();
+        }
+        calls.increment();
+        Map<String, Object> answer = endpoint.askAbout(token);
+        try {
+            if (!Boolean.TRUE.equals(answer.get("active"))) {
+                throw new Rejection(
+                        forClaims ? Reason.INVALID_CREDENTIAL : Reason.REVOKED,
+                        "The issuer says that the token is not active");
+            }
+            Optional<Grant> grant = forClaims ? Optional.of(read(answer, now)) : Optional.empty();
+            active.put(hash, new Remembered<>(grant, now, now.plus(memory)));
+            return grant;
+        } catch (Rejection rejection) {
+            refused.put(hash, new Remembered<>(rejection, now, now.plus(memory)));
+            throw rejection;
+        }
+    }
+
+    private Grant read(Map<String, Object> answer, Instant now) throws Rejection {
+        if (answer.containsKey("iss") && !issuers.contains(answer.get("iss"))) {
+            throw new Rejection(Reason.CLAIM_MISMATCH, "The token is from another issuer");
+        }
+        // A refresh token is active too.
+        for (String kind : List.of("token_type", "token_use")) {
+            if (!ACCESS_TOKENS.contains(
+                    answer.getOrDefault(kind, "bearer").toString().toLowerCase(Locale.ROOT))) {
+                throw new Rejection(Reason.CLAIM_MISMATCH, "The token's " + kind + " is not that of an access token");
+            }
+        }
+        Map<String, Object> claims = new HashMap<>(answer);
+        claims.putIfAbsent("exp", now.plus(memory).getEpochSecond() + 1);
+        Validity validity = rules.check(claims, now);
+        return Grant.of(identity.of(claims).expiresAt(validity.until()), claims);
+    }
+}

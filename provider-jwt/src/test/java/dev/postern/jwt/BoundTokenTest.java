@@ -1,0 +1,145 @@
+package dev.postern.jwt;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.postern.AuthRequest;
+import dev.postern.Bytes;
+import dev.postern.Decision;
+import dev.postern.HttpCall;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.testkit.TestAuthority;
+import dev.postern.testkit.TestCertificate;
+import dev.postern.testkit.TestDpopKey;
+import dev.postern.testkit.TestToken;
+import java.net.URI;
+import java.net.URL;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BoundTokenTest extends JwtFixture {
+    private static final String URL = "https://api.example.com/orders/a~b";
+
+    private final TestDpopKey key = TestDpopKey.generate(clock, "ES256");
+    private final String bound =
+            alice().claim("cnf", Map.of("jkt", key.thumbprint())).sign();
+    private final AuthRegistry auth = registry(local());
+
+    private static Decision present(AuthRegistry auth, String token, String proof) {
+        return auth.check(AuthRequest.to("read")
+                .http(HttpCall.of("GET", URI.create(URL + "?page=2"), Map.of()))
+                .dpop(token, proof)
+                .build());
+    }
+
+    private String present(TestToken proof) {
+        return gist(present(auth, bound, proof.sign()));
+    }
+
+    private TestToken proof() {
+        return key.proof("GET", URL, bound);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ES256", "EdDSA", "PS256"})
+    void aProofWorksOnce(String algorithm) {
+        TestDpopKey own = TestDpopKey.generate(clock, algorithm);
+        String token = alice().claim("cnf", Map.of("jkt", own.thumbprint(), "unknown", "ignored"))
+                .sign();
+        String proof = own.proof("GET", URL, token).sign();
+
+        assertThat(present(auth, token, proof))
+                .isInstanceOfSatisfying(
+                        Decision.Allowed.class,
+                        allowed ->
+                                assertThat(allowed.context().isExchangeable()).isFalse());
+        assertThat(gist(present(auth, token, proof))).isEqualTo("replayed");
+    }
+
+    @Test
+    void eachPartOfTheProofIsCheckedEvenWhenTheTokenIsCached() {
+        assertThat(present(proof())).isEqualTo("alice");
+        TestDpopKey other = TestDpopKey.generate(clock, "ES256");
+        String good = proof().sign();
+        String foreign = other.proof("GET", URL, bound).sign();
+
+        assertThat(Stream.of(
+                                proof().claim("htm", "POST"),
+                                proof().claim("htu", "https://api.example.com/orders"),
+                                proof().claim("htu", "https://other.example.com/orders/a~b"),
+                                proof().claim("htu", "http://api.example.com/orders/a~b"),
+                                proof().claim("htu", "https://api.example.com/orders%2Fa~b"),
+                                proof().claim("htu", "not a URL"),
+                                proof().withoutClaim("htu"),
+                                proof().withoutClaim("ath"),
+                                key.proof("GET", URL, "another token"),
+                                proof().withoutClaim("jti"),
+                                proof().claim("jti", ""),
+                                proof().claim("jti", "x".repeat(257)),
+                                proof().withoutClaim("iat"),
+                                proof().claim("iat", clock.instant().minusSeconds(120)),
+                                proof().claim("iat", clock.instant().plusSeconds(61)),
+                                proof().claim("iat", 1e300),
+                                proof().header("typ", "JWT"),
+                                proof().header("crit", List.of("x")),
+                                proof().header("alg", "none"),
+                                proof().header("alg", "HS256"),
+                                proof().withoutHeader("jwk"),
+                                other.proof("GET", URL, bound))
+                        .map(this::present))
+                .containsOnly("binding_mismatch");
+        assertThat(Stream.of(
+                                "",
+                                good + "," + good,
+                                good.substring(0, good.lastIndexOf('.')) + foreign.substring(foreign.lastIndexOf('.')))
+                        .map(proof -> gist(present(auth, bound, proof))))
+                .containsOnly("binding_mismatch");
+        assertThat(check(auth, bound)).isEqualTo("binding_mismatch");
+    }
+
+    @Test
+    void otherSpellingsOfTheUrlAndClocksThatDifferALittleAreAccepted() {
+        assertThat(Stream.of(
+                                proof().claim("htu", "HTTPS://API.example.com:443/orders/./a%7eb#top"),
+                                proof().claim("jti", "x".repeat(256)),
+                                proof().claim("iat", clock.instant().minusSeconds(119)),
+                                proof().claim("iat", clock.instant().plusSeconds(60)))
+                        .map(this::present))
+                .containsOnly("alice");
+    }
+
+    @Test
+    void anUnboundTokenCannotPoseAsBoundAndMayBeRefusedAltogether() {
+        String unbound = alice().sign();
+        AuthRegistry strict = registry(local().with("dpop", "required"));
+
+        assertThat(gist(present(auth, unbound, key.proof("GET", URL, unbound).sign())))
+                .isEqualTo("binding_mismatch");
+        assertThat(check(strict, unbound)).isEqualTo("binding_mismatch");
+        assertThat(gist(present(strict, bound, proof().sign()))).isEqualTo("alice");
+        assertThat(check(auth, alice().claim("cnf", Map.of("kid", "1")).sign())).isEqualTo("binding_mismatch");
+        assertThat(context(local(), alice()).isExchangeable()).isTrue();
+    }
+
+    @Test
+    void aTokenBoundToACertificateNeedsThatCertificateEachTime() throws Exception {
+        TestAuthority ca = TestAuthority.create(clock);
+        TestCertificate own = ca.certificate("CN=a").issue();
+        String hash = Base64.getUrlEncoder()
+                .withoutPadding()
+                .encodeToString(Bytes.sha256(own.x509().getEncoded()).toArray());
+        String token = alice().claim("cnf", Map.of("x5t#S256", hash)).sign();
+
+        assertThat(Stream.of(own, ca.certificate("CN=a").issue(), own)
+                        .map(certificate -> gist(auth.check(AuthRequest.to("read")
+                                .bearer(token)
+                                .credential(certificate.credential())
+                                .build()))))
+                .containsExactly("alice", "binding_mismatch", "alice");
+        assertThat(check(auth, token)).isEqualTo("binding_mismatch");
+    }
+}

@@ -1,0 +1,169 @@
+package dev.postern.jwt;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.sun.net.httpserver.HttpServer;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.Secret;
+import dev.postern.registry.AuthRegistry;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class IntrospectionTest extends JwtFixture {
+    private static final String ACTIVE = "{\"active\":true,\"sub\":\"alice\",\"aud\":\"orders\",\"scope\":\"a b\"%s}";
+
+    private final List<String> calls = new CopyOnWriteArrayList<>();
+    private volatile String answer = ACTIVE.formatted("");
+    private volatile int status = 200;
+    private String url;
+
+    @BeforeEach
+    void serve() throws IOException {
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        url = "http://127.0.0.1:" + server.getAddress().getPort();
+        server.createContext("/", call -> {
+            try (call) {
+                boolean discovery = call.getRequestMethod().equals("GET");
+                if (!discovery) {
+                    calls.add(call.getRequestHeaders().getFirst("Authorization") + " "
+                            + new String(call.getRequestBody().readAllBytes(), UTF_8));
+                }
+                call.getResponseHeaders().set("Location", url + "/elsewhere");
+                call.sendResponseHeaders(status, 0);
+                call.getResponseBody()
+                        .write((discovery
+                                        ? "{\"issuer\":\"%1$s\",\"introspection_endpoint\":\"%1$s/ask\"}".formatted(url)
+                                        : answer)
+                                .getBytes(UTF_8));
+            }
+        });
+        server.start();
+        resources.push(() -> server.stop(0));
+    }
+
+    private AuthRegistry introspecting(String jwts) {
+        return registry(local().with(
+                        "introspection",
+                        Map.of(
+                                "url",
+                                url,
+                                "client_id",
+                                "or:ders",
+                                "client_secret",
+                                Secret.of("s+cret"),
+                                "jwts",
+                                jwts)));
+    }
+
+    private static String bearing(AuthRegistry auth, String token) {
+        return gist(auth.check(AuthRequest.to("read").bearer(token).build()));
+    }
+
+    @Test
+    void theIssuersAnswerIsRememberedBriefly() {
+        AuthRegistry auth = introspecting("verify");
+        assertThat(bearing(auth, "a+b&c")).isEqualTo("alice");
+        answer = "{\"active\":false}";
+        assertThat(bearing(auth, "a+b&c")).isEqualTo("alice");
+        clock.advance(Duration.ofSeconds(30));
+
+        assertThat(List.of(bearing(auth, "a+b&c"), bearing(auth, "a+b&c"))).containsOnly("invalid_credential");
+        assertThat(calls)
+                .hasSize(2)
+                .containsOnly("Basic " + Base64.getEncoder().encodeToString("or%3Aders:s%2Bcret".getBytes(UTF_8))
+                        + " token_type_hint=access_token&token=a%2Bb%26c");
+    }
+
+    @Test
+    void anActiveTokenIsHeldToTheSameRulesAsASignedOne() {
+        AuthRegistry auth = introspecting("verify");
+        Map.of(
+                        ",\"exp\":1",
+                        "expired",
+                        ",\"iss\":\"https://other.example.com\"",
+                        "claim_mismatch",
+                        ",\"token_type\":\"Refresh\"",
+                        "claim_mismatch",
+                        ",\"token_use\":\"refresh_token\"",
+                        "claim_mismatch",
+                        ",\"cnf\":{\"jkt\":\"x\"}",
+                        "binding_mismatch",
+                        ",\"token_type\":\"Bearer\",\"iss\":\"" + issuer.url() + "\"",
+                        "alice")
+                .forEach((more, expected) -> {
+                    answer = ACTIVE.formatted(more);
+                    assertThat(bearing(auth, UUID.randomUUID().toString()))
+                            .as(more)
+                            .isEqualTo(expected);
+                });
+        answer = ACTIVE.formatted("").replace("orders", "billing");
+        assertThat(bearing(auth, "other")).isEqualTo("wrong_audience");
+    }
+
+    @Test
+    void anOutageIsNoRejectionAndIsNotRememberedAndNoRedirectIsFollowed() {
+        AuthRegistry auth = introspecting("verify");
+        status = 307;
+        assertThat(bearing(auth, "token")).isEqualTo("introspection_unavailable");
+        assertThat(calls).hasSize(1);
+        status = 200;
+        answer = "{\"active\":\"true\"}";
+        assertThat(bearing(auth, "token")).isEqualTo("introspection_unavailable");
+        answer = ACTIVE.formatted("");
+        assertThat(IntStream.range(0, 70).mapToObj(i -> bearing(auth, "token" + i)))
+                .containsOnly("alice");
+    }
+
+    @Test
+    void ourOwnKeysAndPasswordsAreNeverSentAway() {
+        AuthRegistry auth = introspecting("verify");
+
+        assertThat(Stream.of("pk_", "ps_", "acme_live_").map(prefix -> bearing(auth, prefix + "a".repeat(64))))
+                .containsOnly("no_matching_provider");
+        assertThat(gist(auth.check(AuthRequest.to("read")
+                        .credential(new Credential.Opaque(
+                                Credential.Opaque.Scheme.BASIC, Secret.of("a:b"), Optional.empty()))
+                        .build())))
+                .isEqualTo("no_matching_provider");
+        assertThat(bearing(auth, alice().sign())).isEqualTo("alice");
+        assertThat(calls).isEmpty();
+    }
+
+    @Test
+    void aSignedTokenCanBeConfirmedSoThatItsRevocationShows() {
+        AuthRegistry auth = introspecting("confirm");
+        String token = alice().sign();
+        assertThat(bearing(auth, alice().claim("aud", "billing").sign())).isEqualTo("wrong_audience");
+        assertThat(calls).isEmpty();
+        assertThat(bearing(auth, token)).isEqualTo("alice");
+        answer = "{\"active\":false}";
+        clock.advance(Duration.ofSeconds(30));
+
+        assertThat(bearing(auth, token)).isEqualTo("revoked");
+    }
+
+    @Test
+    void theEndpointIsDiscoveredAndAnIssuerNeedsNoKeys() {
+        AuthRegistry auth = registry(sso.with("issuer", url)
+                .with(
+                        "introspection",
+                        Map.of("client_id", "orders", "client_secret", Secret.of("s"), "jwts", "ignore")));
+
+        assertThat(auth.awaitReady(Duration.ofSeconds(30))).isTrue();
+        assertThat(bearing(auth, "token")).isEqualTo("alice");
+    }
+}
