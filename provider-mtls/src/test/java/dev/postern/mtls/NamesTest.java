@@ -304,4 +304,10 @@ class NamesTest extends MtlsFixture {
         assertRefused(root.provider("spiffe://example.org/*"), "whole trust domain");
         assertRefused(strict.with("allowed_peer_dns", Map.of("name", BILLING, "role", "admin")), "did you mean roles");
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"CN=\\#admin", "CN=\\\\#admin", "CN=#03020041", "CN=\\#03020041", "CN=\\ a\\=b\\ "})
+    void aSubjectIsItsOwnPrincipalWhateverItsValueBeginsWith(String subject) {
+        assertThat(check(permissive, leaf(subject))).isEqualTo(subject);
+    }
 }

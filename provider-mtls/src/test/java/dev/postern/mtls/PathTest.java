@@ -1,5 +1,6 @@
 package dev.postern.mtls;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -309,5 +310,15 @@ class PathTest extends MtlsFixture {
                         .isEqualTo(Outcome.UNAUTHENTICATED);
             }
         }
+    }
+
+    @Test
+    void anIssuersNameThatIsNotUtf8IsMalformed() {
+        byte[] der =
+                der(root.intermediate("CN=Zoë").certificate(BILLING).issue()).toArray();
+        der[new String(der, ISO_8859_1).indexOf("ZoÃ«") + 2] = (byte) 0xff;
+
+        assertThat(check(registry(permissive), new Credential.Mtls(List.of(Bytes.of(der)), Optional.empty())))
+                .isEqualTo("malformed");
     }
 }

@@ -4,19 +4,31 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.postern.Bytes;
+import dev.postern.Credential;
 import dev.postern.Secret;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.testkit.TestAuthority;
 import dev.postern.testkit.TestCertificate;
+import java.io.IOException;
+import java.math.BigInteger;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.security.PrivateKey;
+import java.security.PublicKey;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Date;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.bouncycastle.asn1.ASN1ObjectIdentifier;
+import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
+import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.AccessDescription;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x509.AuthorityInformationAccess;
 import org.bouncycastle.asn1.x509.CRLDistPoint;
 import org.bouncycastle.asn1.x509.DistributionPoint;
@@ -24,8 +36,13 @@ import org.bouncycastle.asn1.x509.DistributionPointName;
 import org.bouncycastle.asn1.x509.Extension;
 import org.bouncycastle.asn1.x509.GeneralName;
 import org.bouncycastle.asn1.x509.GeneralNames;
+import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
+import org.bouncycastle.cert.X509CertificateHolder;
 import org.bouncycastle.cert.X509v2CRLBuilder;
+import org.bouncycastle.cert.X509v3CertificateBuilder;
 import org.bouncycastle.cert.jcajce.JcaX509v2CRLBuilder;
+import org.bouncycastle.jcajce.provider.util.AsymmetricKeyInfoConverter;
+import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.bouncycastle.util.Properties;
 import org.junit.jupiter.api.Test;
@@ -204,5 +221,64 @@ class RevocationTest extends MtlsFixture {
         assertThat(check(withCrls(root.crl(), issuing.crl()), leaf)).isEqualTo(BILLING);
         assertThat(calls).hasValue(0);
         assertThat(Properties.isOverrideSet(DOWNLOADS)).isEqualTo(hostAllowsDownloads);
+    }
+
+    @Test
+    void anIntermediateInTheCaFileIsStillRevokedByACaAboveIt() {
+        TestAuthority team = issuing.intermediate("CN=Team CA");
+        TestCertificate leaf = team.certificate(BILLING).issue();
+        Secret bundle = Secret.of(team.pem() + issuing.pem() + root.pem());
+        assertThat(check(withCrls(root.crl(), team.crl()).with("ca_certs_path", bundle), leaf))
+                .isEqualTo(BILLING);
+
+        root.revoke(issuing.own());
+        AuthRegistry auth =
+                registry(withCrls(root.crl(), issuing.crl(), team.crl()).with("ca_certs_path", bundle));
+
+        assertThat(List.of(check(auth, billing), check(auth, leaf))).containsOnly("revoked");
+    }
+
+    @Test
+    void theKeyOfAStrangerWhoPosesAsACrlSignerIsNeverDecoded() throws Exception {
+        ASN1ObjectIdentifier watched = new ASN1ObjectIdentifier("2.999.3");
+        WatchedKeys decoded = new WatchedKeys();
+        new BouncyCastleProvider().addKeyInfoConverter(watched, decoded);
+        X509v3CertificateBuilder poser = new X509v3CertificateBuilder(
+                        new X500Name("CN=Issuing CA"),
+                        BigInteger.ONE,
+                        Date.from(clock.instant()),
+                        Date.from(in(Duration.ofDays(1))),
+                        new X500Name("CN=Test Root"),
+                        new SubjectPublicKeyInfo(new AlgorithmIdentifier(watched), new byte[32]))
+                .copyAndAddExtension(
+                        Extension.subjectKeyIdentifier,
+                        false,
+                        new X509CertificateHolder(der(root.own()).toArray()));
+        byte[] forged = poser.build(new JcaContentSignerBuilder("SHA256withECDSA")
+                        .build(billing.keys().getPrivate()))
+                .getEncoded();
+
+        assertThat(check(
+                        registry(withCrls(root.crl(), issuing.crl())),
+                        new Credential.Mtls(
+                                List.of(der(billing), der(issuing.own()), Bytes.of(forged)), Optional.empty())))
+                .isEqualTo(BILLING);
+        assertThat(decoded.count).hasValue(0);
+    }
+
+    /** Stands for a type of key that is costly to decode, as a very long RSA key is. */
+    private static final class WatchedKeys implements AsymmetricKeyInfoConverter {
+        final AtomicInteger count = new AtomicInteger();
+
+        @Override
+        public PublicKey generatePublic(SubjectPublicKeyInfo key) throws IOException {
+            count.incrementAndGet();
+            throw new IOException("Not a key");
+        }
+
+        @Override
+        public PrivateKey generatePrivate(PrivateKeyInfo key) throws IOException {
+            throw new IOException("Not a key");
+        }
     }
 }

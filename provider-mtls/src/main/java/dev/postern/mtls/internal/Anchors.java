@@ -3,6 +3,7 @@ package dev.postern.mtls.internal;
 import static java.util.stream.Collectors.toSet;
 
 import java.io.IOException;
+import java.security.GeneralSecurityException;
 import java.security.cert.TrustAnchor;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
@@ -51,6 +52,26 @@ final class Anchors {
 
     boolean contains(X509Certificate certificate) {
         return anchors.stream().anyMatch(anchor -> anchor.getTrustedCert().equals(certificate));
+    }
+
+    /** The other CAs that signed this one. */
+    List<X509Certificate> issuersOf(X509Certificate ca) {
+        return anchors.stream()
+                .map(TrustAnchor::getTrustedCert)
+                .filter(other -> !other.equals(ca) && hasSigned(other, ca))
+                .toList();
+    }
+
+    private static boolean hasSigned(X509Certificate issuer, X509Certificate issued) {
+        if (!issuer.getSubjectX500Principal().equals(issued.getIssuerX500Principal())) {
+            return false;
+        }
+        try {
+            issued.verify(issuer.getPublicKey());
+            return true;
+        } catch (GeneralSecurityException anotherKeys) {
+            return false;
+        }
     }
 
     /** A CA that one of the certificates names as its issuer, and that is outside its time. */

@@ -1,5 +1,6 @@
 package dev.postern.mtls.internal;
 
+import java.security.cert.Certificate;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -18,6 +19,7 @@ final class Candidates implements PKIXCertStore<X509Certificate> {
 
     private final List<X509Certificate> presented;
     private final List<X509Certificate> configured;
+    private final List<Certificate> withheld = new ArrayList<>();
     private int presentedSteps = STEPS_FOR_PRESENTED;
     private int configuredSteps = STEPS_FOR_CONFIGURED;
 
@@ -35,7 +37,7 @@ final class Candidates implements PKIXCertStore<X509Certificate> {
     public Collection<X509Certificate> getMatches(Selector<X509Certificate> selector) {
         List<X509Certificate> matches = new ArrayList<>();
         for (X509Certificate certificate : presented) {
-            if (selector.match(certificate) && presentedSteps-- > 0) {
+            if (selector.match(certificate) && !withheld.contains(certificate) && presentedSteps-- > 0) {
                 matches.add(certificate);
             }
         }
@@ -45,6 +47,15 @@ final class Candidates implements PKIXCertStore<X509Certificate> {
             }
         }
         return matches;
+    }
+
+    /** Keeps these back, if the peer presented them, until they are released as often as they were withheld. */
+    void withhold(List<? extends Certificate> certificates) {
+        withheld.addAll(certificates);
+    }
+
+    void release(List<? extends Certificate> certificates) {
+        certificates.forEach(withheld::remove);
     }
 
     boolean ranOut() {

@@ -4,6 +4,7 @@ import dev.postern.Bytes;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.security.cert.X509CRL;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -12,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.asn1.ASN1Integer;
@@ -126,13 +128,38 @@ final class Crls {
                 : offers.stream().flatMap(offer -> offer.problem().stream()).findFirst();
     }
 
-    private static Offer offerOf(List<Edition> series, Instant now) {
-        List<Edition> begun =
-                series.stream().filter(edition -> !now.isBefore(edition.from())).toList();
-        Edition complete = begun.stream()
-                .filter(edition -> edition.base().isEmpty())
+    /** Where the newest CRLs of these issuers list the certificate, be they fit for use or not. */
+    List<Listing> listingsOf(X509Certificate certificate, Set<X500Principal> issuers, Instant now) {
+        return editions.entrySet().stream()
+                .filter(series -> issuers.contains(series.getKey().issuer()))
+                .map(series -> begunAt(series.getValue(), now))
+                .map(begun -> Stream.concat(newestDelta(begun).stream(), newestComplete(begun).stream())
+                        .map(Edition::crl)
+                        .toList())
+                .flatMap(newest -> Listing.of(certificate, newest).stream())
+                .toList();
+    }
+
+    private static List<Edition> begunAt(List<Edition> series, Instant now) {
+        return series.stream().filter(edition -> !now.isBefore(edition.from())).toList();
+    }
+
+    private static Optional<Edition> newestComplete(List<Edition> series) {
+        return series.stream().filter(edition -> edition.base().isEmpty()).max(AGE);
+    }
+
+    /** Unless a complete CRL has overtaken it. */
+    private static Optional<Edition> newestDelta(List<Edition> series) {
+        return series.stream()
+                .filter(edition -> edition.base().isPresent())
                 .max(AGE)
-                .orElse(null);
+                .filter(delta -> newestComplete(series).stream()
+                        .allMatch(complete -> delta.number().compareTo(complete.number()) > 0));
+    }
+
+    private static Offer offerOf(List<Edition> series, Instant now) {
+        List<Edition> begun = begunAt(series, now);
+        Edition complete = newestComplete(begun).orElse(null);
         if (complete == null) {
             return Offer.none(begun.isEmpty() ? "its CRL is dated in the future" : "its delta CRL has no base");
         }
@@ -140,11 +167,7 @@ final class Crls {
         if (fault.isPresent()) {
             return Offer.none("its CRL " + fault.get());
         }
-        Edition delta = begun.stream()
-                .filter(edition ->
-                        edition.base().isPresent() && edition.number().compareTo(complete.number()) > 0)
-                .max(AGE)
-                .orElse(null);
+        Edition delta = newestDelta(begun).orElse(null);
         if (delta == null) {
             return new Offer(List.of(complete.crl()), Optional.empty());
         }

@@ -3,6 +3,7 @@ package dev.postern.mtls.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import java.io.IOException;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,13 +16,13 @@ import java.util.stream.Stream;
 import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.asn1.ASN1BitString;
 import org.bouncycastle.asn1.ASN1Encodable;
+import org.bouncycastle.asn1.ASN1Encoding;
 import org.bouncycastle.asn1.ASN1String;
 import org.bouncycastle.asn1.ASN1UniversalString;
 import org.bouncycastle.asn1.x500.AttributeTypeAndValue;
 import org.bouncycastle.asn1.x500.RDN;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x500.style.BCStyle;
-import org.bouncycastle.asn1.x500.style.IETFUtils;
 
 /**
  * A parsed X.500 name. The libraries' own comparisons will not do for a list of peers: Bouncy Castle's ignores the order
@@ -29,6 +30,9 @@ import org.bouncycastle.asn1.x500.style.IETFUtils;
  */
 final class DistinguishedName {
     private static final Pattern SPACES = Pattern.compile(" +");
+
+    // RFC 4514, section 2.4. Bouncy Castle's escaping writes the values #a and \#a alike.
+    private static final Pattern TO_ESCAPE = Pattern.compile("[\"+,;<=>\\\\]|\\A[# ]| \\z");
 
     private final List<RDN> rdns;
 
@@ -68,14 +72,26 @@ final class DistinguishedName {
         return format(attribute -> attribute.getType().getId() + "="
                 + textOf(attribute.getValue())
                         .map(text -> "'" + HexFormat.of().formatHex(folded(text).getBytes(UTF_8)))
-                        .orElseGet(() -> IETFUtils.valueToString(attribute.getValue())));
+                        .orElseGet(() -> written(attribute.getValue())));
     }
 
     /** The RFC 4514 form. */
     @Override
     public String toString() {
-        return format(attribute ->
-                AttributeNames.of(attribute.getType().getId()) + "=" + IETFUtils.valueToString(attribute.getValue()));
+        return format(
+                attribute -> AttributeNames.of(attribute.getType().getId()) + "=" + written(attribute.getValue()));
+    }
+
+    private static String written(ASN1Encodable value) {
+        Optional<String> text = textOf(value);
+        if (text.isPresent()) {
+            return TO_ESCAPE.matcher(text.get()).replaceAll("\\\\$0");
+        }
+        try {
+            return "#" + HexFormat.of().formatHex(value.toASN1Primitive().getEncoded(ASN1Encoding.DER));
+        } catch (IOException e) {
+            throw new IllegalStateException("Encoding in memory cannot fail", e);
+        }
     }
 
     private String format(Function<AttributeTypeAndValue, String> style) {

@@ -50,9 +50,10 @@ final class PathSearch {
 
     static ValidPath find(List<X509Certificate> chain, Trust trust, ValidationPolicy policy, Instant now)
             throws Rejection {
-        Revocation revocation =
-                trust.crls().map(crls -> new Revocation(crls.value(), now)).orElse(null);
         PathSearch search = new PathSearch(chain, trust, policy, now);
+        Revocation revocation = trust.crls()
+                .map(crls -> new Revocation(crls.value(), search.candidates, now))
+                .orElse(null);
         try {
             return search.run(revocation);
         } catch (Rejection rejection) {
@@ -84,6 +85,9 @@ final class PathSearch {
                 .count();
         if (X509.isCa(ca) && intermediates > ca.getBasicConstraints()) {
             throw untrusted("the path is longer than the CA " + X509.describe(ca) + " allows");
+        }
+        if (revocation != null) {
+            revocation.checkNotRevokedFromAbove(ca, anchors);
         }
         Instant expiresAt = Collections.min(
                 Stream.concat(path.stream(), Stream.of(ca)).map(X509::notAfter).toList());

@@ -3,17 +3,16 @@ package dev.postern.mtls.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.postern.Reason;
-import java.security.cert.CRLReason;
 import java.security.cert.CertPathValidatorException;
 import java.security.cert.CertPathValidatorException.BasicReason;
 import java.security.cert.Certificate;
 import java.security.cert.PKIXCertPathChecker;
 import java.security.cert.PKIXRevocationChecker;
 import java.security.cert.X509CRL;
-import java.security.cert.X509CRLEntry;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Date;
@@ -21,6 +20,7 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.jcajce.PKIXCRLStore;
 import org.bouncycastle.jcajce.PKIXCertRevocationChecker;
 import org.bouncycastle.jcajce.PKIXCertRevocationCheckerParameters;
@@ -30,22 +30,28 @@ import org.jspecify.annotations.Nullable;
 /** The revocation checks of one search: Bouncy Castle's, kept to the configured CRLs and to the injected clock. */
 final class Revocation implements PKIXCRLStore<X509CRL> {
     private final Crls crls;
+    private final Candidates candidates;
     private final Instant now;
+    private final Instant asOf;
     private final List<X509CRL> inForce;
     private final Set<X509CRL> consulted = new HashSet<>();
+    private List<X509CRL> shown = List.of();
     private @Nullable Rejection revoked;
     private @Nullable Rejection unknown;
     private int depth;
 
-    Revocation(Crls crls, Instant now) {
+    Revocation(Crls crls, Candidates candidates, Instant now) {
         this.crls = crls;
+        this.candidates = candidates;
         this.now = now;
+        // Bouncy Castle will not answer for a time after the system's. Crls judges freshness by the right clock.
+        asOf = Collections.min(List.of(now, InstantSource.system().instant()));
         inForce = crls.inForceAt(now);
     }
 
     @Override
     public Collection<X509CRL> getMatches(Selector<X509CRL> selector) {
-        List<X509CRL> matches = inForce.stream().filter(selector::match).toList();
+        List<X509CRL> matches = shown.stream().filter(selector::match).toList();
         consulted.addAll(matches);
         return matches;
     }
@@ -64,12 +70,37 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
         return revoked != null ? revoked : unknown;
     }
 
+    /** A file of CAs often holds a root with its intermediates. Being in it does not save one that the root has revoked. */
+    void checkNotRevokedFromAbove(X509Certificate ca, Anchors anchors) throws Rejection {
+        List<X509Certificate> line = new ArrayList<>(List.of(ca));
+        for (int i = 0; i < line.size(); i++) {
+            X509Certificate issued = line.get(i);
+            for (X509Certificate issuer : anchors.issuersOf(issued)) {
+                for (Listing listing : crls.listingsOf(issued, Set.of(issued.getIssuerX500Principal()), now)) {
+                    if (listing.isSignedBy(issuer.getPublicKey())) {
+                        throw revoked(issued, listing.describe());
+                    }
+                }
+                if (!line.contains(issuer)) {
+                    line.add(issuer);
+                }
+            }
+        }
+    }
+
     private void checkStatus(X509Certificate certificate, PKIXCertRevocationCheckerParameters position)
             throws CertPathValidatorException {
+        // Bouncy Castle would try the key of a CRL signer whose path it is still validating. Until the signer's own
+        // turn comes, that may be a stranger's key, chosen for what it costs to compute with.
+        List<? extends Certificate> unverified = depth > 0 && position.getIndex() > 0
+                ? position.getCertPath().getCertificates().subList(0, 1)
+                : List.of();
+        candidates.withhold(unverified);
         // Checks nest when a CRL has a signer of its own. Only the outermost speaks of the caller's path.
         depth++;
         try {
-            ask(certificate, position);
+            ask(certificate, position, inForce);
+            checkListings(certificate, position);
         } catch (CertPathValidatorException e) {
             if (depth == 1) {
                 note(certificate, e);
@@ -77,13 +108,39 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
             throw e;
         } finally {
             depth--;
+            candidates.release(unverified);
         }
     }
 
-    private void ask(X509Certificate certificate, PKIXCertRevocationCheckerParameters position)
+    /**
+     * Bouncy Castle is content with one CRL that covers the certificate, though the CA's other key or another scope may
+     * have a second that lists it. It also overlooks most entries that are dated after the time it is asked about.
+     */
+    private void checkListings(X509Certificate certificate, PKIXCertRevocationCheckerParameters position)
             throws CertPathValidatorException {
-        // Bouncy Castle will not answer for a time after the system's. Crls has judged freshness by the right clock.
-        Instant asOf = Collections.min(List.of(now, InstantSource.system().instant()));
+        Set<X500Principal> issuers = new HashSet<>(Set.of(certificate.getIssuerX500Principal()));
+        consulted.forEach(crl -> issuers.add(crl.getIssuerX500Principal()));
+        for (Listing listing : crls.listingsOf(certificate, issuers, now)) {
+            if (listing.isSignedBy(position.getWorkingPublicKey())
+                    || (consulted.contains(listing.crl()) && listing.since().isAfter(asOf))
+                    || revokesByItself(listing, certificate, position)) {
+                throw new CertPathValidatorException(listing.describe(), null, null, -1, BasicReason.REVOKED);
+            }
+        }
+    }
+
+    private boolean revokesByItself(
+            Listing listing, X509Certificate certificate, PKIXCertRevocationCheckerParameters position) {
+        try {
+            ask(certificate, position, listing.series());
+            return false;
+        } catch (CertPathValidatorException e) {
+            return e.getReason() == BasicReason.REVOKED;
+        }
+    }
+
+    private void ask(X509Certificate certificate, PKIXCertRevocationCheckerParameters position, List<X509CRL> evidence)
+            throws CertPathValidatorException {
         PKIXRevocationChecker checker =
                 (PKIXRevocationChecker) X509.pathBuilder().getRevocationChecker();
         // Anything else would have it ask the OCSP responder that a certificate names.
@@ -98,37 +155,35 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
                         position.getIndex(),
                         position.getSigningCert(),
                         position.getWorkingPublicKey()));
-        Downloads.forbiddenDuring(() -> checker.check(certificate));
-        // It also overlooks most entries dated after that time. Here, whatever is listed is revoked.
-        for (X509CRL crl : consulted) {
-            X509CRLEntry entry = crl.getRevokedCertificate(certificate.getSerialNumber());
-            if (entry != null
-                    && entry.getRevocationDate().toInstant().isAfter(asOf)
-                    && entry.getRevocationReason() != CRLReason.REMOVE_FROM_CRL
-                    && crl.isRevoked(certificate)) {
-                throw new CertPathValidatorException(
-                        "Certificate revocation after "
-                                + entry.getRevocationDate().toInstant(),
-                        null,
-                        null,
-                        -1,
-                        BasicReason.REVOKED);
-            }
+        List<X509CRL> outer = shown;
+        shown = evidence;
+        try {
+            Downloads.forbiddenDuring(() -> checker.check(certificate));
+        } finally {
+            shown = outer;
         }
     }
 
     private void note(X509Certificate certificate, CertPathValidatorException failure) {
         String detail = String.valueOf(failure.getMessage());
-        String which = "The certificate " + X509.describe(certificate) + ", issued by "
-                + Rejection.quote(DistinguishedName.issuerOf(certificate));
         if (failure.getReason() == BasicReason.REVOKED) {
-            revoked = new Rejection(Reason.REVOKED, which + ", is revoked (" + detail + ")");
+            revoked = revoked(certificate, detail);
         } else {
             // The later sentences advise turning downloads on.
             String why = crls.problemWith(certificate.getIssuerX500Principal(), now)
                     .orElse(detail.replaceFirst("(?s)\\. .*", ""));
-            unknown = new Rejection(Rejection.REVOCATION_UNKNOWN, which + ", cannot be checked for revocation: " + why);
+            unknown = new Rejection(
+                    Rejection.REVOCATION_UNKNOWN, which(certificate) + ", cannot be checked for revocation: " + why);
         }
+    }
+
+    private static Rejection revoked(X509Certificate certificate, String detail) {
+        return new Rejection(Reason.REVOKED, which(certificate) + ", is revoked (" + detail + ")");
+    }
+
+    private static String which(X509Certificate certificate) {
+        return "The certificate " + X509.describe(certificate) + ", issued by "
+                + Rejection.quote(DistinguishedName.issuerOf(certificate));
     }
 
     /** Takes the place of Bouncy Castle's own checker. */

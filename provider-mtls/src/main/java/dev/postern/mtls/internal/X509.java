@@ -32,7 +32,7 @@ final class X509 {
                     && Arrays.equals(certificate.getEncoded(), der)) {
                 // Parts are decoded when first asked for. Those that messages quote must fail here, or never.
                 describe(certificate);
-                DistinguishedName.issuerOf(certificate);
+                Rejection.quote(DistinguishedName.issuerOf(certificate));
                 notBefore(certificate);
                 notAfter(certificate);
                 return certificate;
