@@ -49,7 +49,7 @@ public final class Approval implements Signable {
      * path and query, and its body.
      *
      * @param audience the {@code audience} of the provider that will check it
-     * @throws QuorumException if one of those holds a line feed
+     * @throws QuorumException if one of those holds a line feed, or those before the body exceed 65,536 characters
      */
     public static Approval of(String audience, AuthRequest request, Instant expiresAt) {
         byte[] nonce = new byte[16];

@@ -20,6 +20,10 @@ public record Member(String id, String publicKey, boolean revoked) {
             throw new QuorumException(
                     "A member's id is up to 128 characters of printable ASCII without spaces, and is no fingerprint");
         }
-        publicKey = MemberKey.parse(publicKey).line();
+        try {
+            publicKey = MemberKey.parse(publicKey).line();
+        } catch (QuorumException e) {
+            throw new QuorumException(e.getMessage() + " (member " + id + ")");
+        }
     }
 }

@@ -280,4 +280,21 @@ class QuorumTest extends ProviderContract {
                                 AuthRegistry.builder().provider(config)::validate)
                         .hasMessageContaining(message));
     }
+
+    @Test
+    void anEnvelopeTooLongToHashForEverySignatureIsRefusedBeforeAnyIsTried() {
+        AuthRequest request =
+                AuthRequest.to("a".repeat(70_000)).body(DEPLOY.body()).build();
+
+        assertThat(check(registry(), with(request, approval(DEPLOY, 0, 1).credential())))
+                .isEqualTo("malformed");
+    }
+
+    @Test
+    void blanksInABodyCannotPushTheActionOffASignersScreen() {
+        AuthRequest padded =
+                Approval.command("delete", "[" + " ".repeat(5000) + "1]").build();
+
+        assertThat(approval(padded).describe()).contains("[<5000 spaces>1]", "  action:     delete");
+    }
 }

@@ -267,4 +267,12 @@ class RosterHistoryTest {
     private static List<String> hashes(Draft draft) {
         return draft.versions().stream().map(Version::hash).toList();
     }
+
+    @Test
+    void aDamagedFileIsRefusedWithThePlaceOfTheDamage() {
+        assertThatThrownBy(() -> RosterHistory.parse(FIRST.toJson().replace("\"format\" : 1,", "\"format\" : 1,,")))
+                .hasMessageContaining("line 3");
+        assertThatThrownBy(() -> RosterHistory.parse(FIRST.toJson().replace("ecdsa-sha2-nistp256 ", "ecdsa ")))
+                .hasMessageContaining("member m2");
+    }
 }

@@ -8,6 +8,7 @@ import dev.postern.quorum.Signable;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -58,10 +59,13 @@ final class ApprovalCommands {
         if (body.isPresent()) {
             request.body(UserFiles.read(body.get()).bytes());
         }
-        Approval approval = Approval.of(
-                audience,
-                request.on(Resource.of(type, id)).build(),
-                Moments.future(expires, terminal.clock().instant()));
+        Instant now = terminal.clock().instant();
+        Instant expiresAt = Moments.future(expires, now);
+        if (!expiresAt.isAfter(now)) {
+            throw new Refusal("--expires must lie in the future");
+        }
+        Approval approval =
+                Approval.of(audience, request.on(Resource.of(type, id)).build(), expiresAt);
         UserFiles.create(file, approval.toJson());
         terminal.println(approval.describe());
     }

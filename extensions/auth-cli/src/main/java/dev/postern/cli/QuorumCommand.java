@@ -80,10 +80,15 @@ final class QuorumCommand {
     @Command(description = "Shows what signing a roster or an approval would agree to.")
     void show(
             @Parameters(paramLabel = "FILE") Path file,
-            @Option(names = "--message", description = "Print the exact bytes to sign instead.") boolean message)
+            @Option(
+                            names = "--message",
+                            description = "Print the exact bytes to sign, and show their meaning on standard error.")
+                    boolean message)
             throws IOException {
         Signable document = UserFiles.parse(file, Signable::parse);
         if (message) {
+            // An agent signs these bytes unseen, and of a request's body they hold only the hash.
+            terminal.err().println(document.describe());
             terminal.out().write(document.message());
             terminal.out().flush();
         } else {

@@ -145,4 +145,22 @@ class QuorumCommandTest {
 
         assertThat(ok("roster verify ~roster --trust-root " + root)).contains("Trusted.");
     }
+
+    @Test
+    void whoeverTakesTheMessageToAnAgentIsShownWhatItMeans() {
+        ok("request start ~deploy --audience control --action deploy --args {\"replicas\":3}");
+
+        Run run = quorum("", "show ~deploy --message");
+
+        assertThat(run.out()).startsWith("postern-envelope-v1\n").hasLineCount(9);
+        assertThat(run.err()).contains("{\"replicas\":3}");
+    }
+
+    @Test
+    void aRequestThatHasExpiredAlreadyIsNotStarted() {
+        Run run = quorum("", "request start ~deploy --audience control --action deploy --expires 2001-01-01");
+
+        assertThat(run.err()).contains("--expires", "future");
+        assertThat(folder.resolve("deploy")).doesNotExist();
+    }
 }

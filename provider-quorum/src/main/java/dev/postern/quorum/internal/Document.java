@@ -32,21 +32,28 @@ public final class Document {
 
     /** Parses a file's text. */
     public static Document parse(String text) {
-        return new Document(tree(text)
-                .filter(JsonNode::isObject)
-                .orElseThrow(() -> new QuorumException("It is not one JSON object without repeated names")));
+        String problem = "It is not one JSON object without repeated names";
+        try {
+            JsonNode tree = JSON.readTree(text);
+            if (!tree.isObject()) {
+                throw new QuorumException(problem);
+            }
+            return new Document(tree);
+        } catch (JsonProcessingException e) {
+            // Its message quotes the text, which may be a private key given by mistake.
+            throw new QuorumException(problem
+                    + (e.getLocation() == null
+                            ? ""
+                            : "; see line " + e.getLocation().getLineNr()));
+        }
     }
 
     /** Whether the text is one JSON value. */
     public static boolean isJson(String text) {
-        return tree(text).isPresent();
-    }
-
-    private static Optional<JsonNode> tree(String text) {
         try {
-            return Optional.of(JSON.readTree(text)).filter(tree -> !tree.isMissingNode());
+            return !JSON.readTree(text).isMissingNode();
         } catch (JsonProcessingException e) {
-            return Optional.empty(); // The message quotes the text, which may be a private key given by mistake.
+            return false;
         }
     }
 

@@ -26,9 +26,16 @@ public record Envelope(
     /** The end of the year 9999. */
     public static final long LAST_SECOND = 253_402_300_799L;
 
-    /** Refuses what would let two envelopes have one message. */
+    // The message is hashed anew for each of the hundreds of signatures that a stranger may send.
+    private static final int MAX_CHARACTERS = 65_536;
+
+    /** Refuses what would let two envelopes have one message, or make one costly to check. */
     public Envelope {
-        for (String part : List.of(audience, action, resourceType, resourceId, http, nonce)) {
+        List<String> parts = List.of(audience, action, resourceType, resourceId, http, nonce);
+        if (parts.stream().mapToLong(String::length).sum() > MAX_CHARACTERS) {
+            throw new QuorumException("The parts of an envelope may hold " + MAX_CHARACTERS + " characters in all");
+        }
+        for (String part : parts) {
             if (part.indexOf('\n') >= 0
                     || part.codePoints().anyMatch(c -> Character.getType(c) == Character.SURROGATE)) {
                 throw new QuorumException("No part of an envelope may hold a line feed or half a character");
