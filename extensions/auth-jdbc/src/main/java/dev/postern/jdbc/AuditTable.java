@@ -1,0 +1,123 @@
+package dev.postern.jdbc;
+
+import dev.postern.Page;
+import dev.postern.audit.AuditEvent;
+import dev.postern.audit.AuditQuery;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The table {@code postern_audit}. */
+final class AuditTable {
+    private AuditTable() {}
+
+    /** Where an event stands in the order of time, and then of arrival. */
+    record Place(long second, int nano, long id) {
+        private static final Pattern FORM = Pattern.compile("(-?\\d{1,18})_(\\d{1,9})_(\\d{1,18})");
+
+        static Optional<Place> parse(String text) {
+            if (text.isEmpty()) {
+                return Optional.empty();
+            }
+            Matcher parts = FORM.matcher(text);
+            if (!parts.matches()) {
+                throw new IllegalArgumentException("A page starts after empty text, or after an earlier page's next");
+            }
+            return Optional.of(new Place(
+                    Long.parseLong(parts.group(1)), Integer.parseInt(parts.group(2)), Long.parseLong(parts.group(3))));
+        }
+
+        /** The place before every event of this instant. */
+        static Place before(Instant time) {
+            return new Place(time.getEpochSecond(), time.getNano(), 0);
+        }
+
+        String text() {
+            return second + "_" + nano + "_" + id;
+        }
+
+        Object[] columns() {
+            return new Object[] {second, nano, id};
+        }
+    }
+
+    private record Entry(Place place, int format, String json) {}
+
+    static int insert(Sql sql, List<AuditEvent> events) throws SQLException {
+        List<List<?>> rows = events.stream().map(AuditTable::row).toList();
+        sql.begin();
+        sql.batch(
+                "INSERT INTO postern_audit (at_second, at_nano, type, principal, format, event) VALUES (?, ?, ?, ?, ?, ?)",
+                rows);
+        sql.commit();
+        return rows.size();
+    }
+
+    private static List<?> row(AuditEvent event) {
+        Instant time = event.time();
+        return List.of(
+                time.getEpochSecond(),
+                time.getNano(),
+                EventJson.term(event.type()),
+                event.actor().map(actor -> EventJson.term(actor.principal())),
+                EventJson.FORMAT,
+                EventJson.write(event));
+    }
+
+    static Page<AuditEvent> search(Sql sql, AuditQuery query, Optional<Place> after, int limit) throws SQLException {
+        Conditions where = new Conditions();
+        query.principal().ifPresent(principal -> where.add("principal = ?", EventJson.term(principal)));
+        query.type().ifPresent(type -> where.add("type = ?", EventJson.term(type)));
+        query.from()
+                .ifPresent(from -> where.add(
+                        "(at_second, at_nano, id) > (?, ?, ?)",
+                        Place.before(from).columns()));
+        // One upper bound, so that the index is entered where the page starts.
+        Stream.concat(after.stream(), query.until().map(Place::before).stream())
+                .min(Comparator.comparingLong(Place::second)
+                        .thenComparingInt(Place::nano)
+                        .thenComparingLong(Place::id))
+                .ifPresent(end -> where.add("(at_second, at_nano, id) < (?, ?, ?)", end.columns()));
+        List<Entry> entries = sql.query(
+                "SELECT at_second, at_nano, id, format, event FROM postern_audit" + where.text
+                        + " ORDER BY at_second DESC, at_nano DESC, id DESC LIMIT " + (limit + 1),
+                row -> new Entry(
+                        new Place(row.getLong(1), row.getInt(2), row.getLong(3)), row.getInt(4), row.getString(5)),
+                where.parameters.toArray());
+        List<AuditEvent> events = new ArrayList<>();
+        for (Entry entry : entries.subList(0, Math.min(limit, entries.size()))) {
+            events.add(EventJson.read(entry.place().id(), entry.format(), entry.json()));
+        }
+        return new Page<>(
+                events,
+                entries.size() > limit
+                        ? Optional.of(entries.get(limit - 1).place().text())
+                        : Optional.empty());
+    }
+
+    /** Deletes some of the events from before this second. */
+    static int sweep(Sql sql, long second, int limit) throws SQLException {
+        return sql.update(
+                "DELETE FROM postern_audit WHERE id IN (SELECT id FROM postern_audit WHERE at_second < ? ORDER BY at_second LIMIT ?)",
+                second,
+                limit);
+    }
+
+    private static final class Conditions {
+        final StringJoiner text = new StringJoiner(" AND ", " WHERE ", "").setEmptyValue("");
+        final List<Object> parameters = new ArrayList<>();
+
+        void add(String condition, Object... values) {
+            text.add(condition);
+            Collections.addAll(parameters, values);
+        }
+    }
+}
