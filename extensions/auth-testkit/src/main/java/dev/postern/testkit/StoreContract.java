@@ -11,7 +11,9 @@ import dev.postern.store.StoredRecord;
 import dev.postern.store.StoredValue;
 import dev.postern.store.Write;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -19,6 +21,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
@@ -174,5 +177,83 @@ public abstract class StoreContract {
         } finally {
             threads.shutdownNow();
         }
+    }
+
+    /** No database's collation or encoding may reorder keys, or take two of them for one. */
+    @Test
+    public void keysInAnyScriptStayApartAndSortAsJavaSortsText() {
+        List<String> sorted = List.of(
+                "?",
+                "Z",
+                "a",
+                "a ",
+                "e\u0301",
+                "z",
+                "é",
+                "中",
+                "\ud83d",
+                "\ud83d\ude00",
+                "\ude00",
+                "\ufffd".repeat(512));
+        sorted.forEach(key -> put(key, value("")));
+
+        assertThat(keys("", "", 100)).isSorted().isEqualTo(sorted);
+        assertThat(keys("\ud83d", "\0", 100)).containsExactly("\ud83d", "\ud83d\ude00");
+        assertThat(keys("\0", "", 100)).isEmpty();
+        assertThat(store().list("no collection has \0", "", "", 100)).isEmpty();
+        assertThat(store().get("no collection has \0", "a")).isEmpty();
+    }
+
+    /** An expiry may come from a caller's token, and so be any instant at all. */
+    @Test
+    public void anExpiryIsKeptToTheNanosecondHoweverFarOff() {
+        StoredValue soon = value("").until(clock.instant().plusNanos(1));
+        StoredValue never = value("").until(Instant.MAX);
+        put("soon", soon);
+        put("never", never);
+        put("over", value("").until(Instant.MIN));
+
+        assertThat(store().list(THINGS, "", "", 10))
+                .extracting(StoredRecord::value)
+                .containsExactly(never, soon);
+        clock.advance(Duration.ofNanos(1));
+        assertThat(keys("", "", 10)).containsExactly("never");
+    }
+
+    /** Its holder must drop what it has cached, and not wait for the store to get there. */
+    @Test
+    public void aCursorThatTheStoreNeverGaveIsNotRemembered() {
+        put("k", value("a"));
+
+        assertThat(store().changesSince(store().cursor() + 1000, 10)).isEmpty();
+    }
+
+    /** A change that appeared behind a reader's cursor would be a revocation that is never seen. */
+    @Test
+    public void theFeedMissesNothingWhileCommitsRace() throws Exception {
+        List<String> written = IntStream.range(0, 200).mapToObj(i -> "k" + i).toList();
+        List<String> seen = new ArrayList<>();
+        long cursor = store().cursor();
+        ExecutorService threads = Executors.newFixedThreadPool(8);
+        try {
+            List<Future<Long>> commits = written.stream()
+                    .map(key -> threads.submit(() -> put(key, value("a"))))
+                    .toList();
+            for (boolean last = false; !last; ) {
+                last = commits.stream().allMatch(Future::isDone);
+                Changes changes = store().changesSince(cursor, Store.MAX_PAGE).orElseThrow();
+                changes.keys().forEach(change -> seen.add(change.key()));
+                cursor = changes.cursor();
+            }
+        } finally {
+            threads.shutdownNow();
+        }
+
+        assertThat(seen).containsExactlyInAnyOrderElementsOf(written);
+        assertThat(seen.stream()
+                        .map(key -> store().get(THINGS, key).orElseThrow().version())
+                        .toList())
+                .isSorted()
+                .doesNotHaveDuplicates();
     }
 }
