@@ -50,6 +50,7 @@
     <grpc.version>1.85.1</grpc.version>
     <jackson.version>2.23.0</jackson.version>
     <jetty.version>12.1.15</jetty.version>
+    <junit.version>5.14.5</junit.version>
     <!-- The version on which the examples and tests run. auth-spring-boot is compiled against the oldest that it supports. -->
     <spring-boot.version>4.2.0</spring-boot.version>
     <postgres.binaries.version>14.22.0</postgres.binaries.version>
@@ -141,7 +142,7 @@
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
-        <version>5.14.5</version>
+        <version>${junit.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>

@@ -26,6 +26,14 @@
 
   <dependencyManagement>
     <dependencies>
+      <!-- Before Boot, whose JUnit is too new for jqwik. -->
+      <dependency>
+        <groupId>org.junit</groupId>
+        <artifactId>junit-bom</artifactId>
+        <version>${junit.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
       <dependency>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-dependencies</artifactId>

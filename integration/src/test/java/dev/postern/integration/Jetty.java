@@ -1,6 +1,5 @@
 package dev.postern.integration;
 
-import org.eclipse.jetty.server.SslConnectionFactory;
 import static java.util.stream.Collectors.joining;
 
 import dev.postern.servlet.PosternFilter;
@@ -20,6 +19,7 @@ import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -46,7 +46,8 @@ final class Jetty {
         http.addCustomizer(new SecureRequestCustomizer(false));
         http.setUriCompliance(UriCompliance.UNSAFE);
         Server server = new Server(new QueuedThreadPool(6));
-        ServerConnector connector = new ServerConnector(server, 1, 1, new SslConnectionFactory(tls, "http/1.1"), new HttpConnectionFactory(http));
+        ServerConnector connector = new ServerConnector(
+                server, 1, 1, new SslConnectionFactory(tls, "http/1.1"), new HttpConnectionFactory(http));
         connector.setHost("127.0.0.1");
         server.addConnector(connector);
         ServletContextHandler context = new ServletContextHandler();

@@ -1,31 +1,32 @@
 package dev.postern.integration;
 
-import org.junit.jupiter.api.AfterAll;
-import dev.postern.registry.AuthRegistry;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.postern.AuthRequest;
-import org.junit.jupiter.api.BeforeAll;
 import dev.postern.Credential;
 import dev.postern.Decision;
-import java.time.Duration;
-import java.nio.file.Files;
 import dev.postern.HttpCall;
-import java.io.IOException;
-import java.time.InstantSource;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
 import dev.postern.Secret;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
+import dev.postern.registry.AuthRegistry;
 import dev.postern.testkit.TestDpopKey;
+import java.io.IOException;
 import java.net.URI;
-import java.util.UUID;
-import static org.assertj.core.api.Assertions.assertThat;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Against a real Keycloak, with the manual's own settings for it. */
 class KeycloakCheck {
@@ -39,7 +40,8 @@ class KeycloakCheck {
                             "config": {"included.custom.audience": "orders", "access.token.claim": "true", "introspection.token.claim": "true"}}]}]}
             """;
     private static final String CLIENT = "client_id=orders&client_secret=" + SECRET;
-    private static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final HttpClient HTTP =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     @TempDir
     static Path folder;
@@ -51,15 +53,31 @@ class KeycloakCheck {
     static void start() throws Exception {
         int port = Program.freePort();
         base = "http://127.0.0.1:" + port;
-        ProcessBuilder command = new ProcessBuilder("sh", System.getProperty("keycloak.home") + "/bin/kc.sh", "start-dev", "--db=dev-mem", "--http-host=127.0.0.1", "--http-port=" + port);
-        command.environment().putAll(Map.of(
-                "JAVA_HOME", System.getProperty("keycloak.java.home"),
-                "JAVA_OPTS_APPEND", "-XX:TieredStopAtLevel=1",
-                "KC_BOOTSTRAP_ADMIN_USERNAME", "admin",
-                "KC_BOOTSTRAP_ADMIN_PASSWORD", SECRET));
+        ProcessBuilder command = new ProcessBuilder(
+                "sh",
+                System.getProperty("keycloak.home") + "/bin/kc.sh",
+                "start-dev",
+                "--db=dev-mem",
+                "--http-host=127.0.0.1",
+                "--http-port=" + port);
+        command.environment()
+                .putAll(Map.of(
+                        "JAVA_HOME",
+                        System.getProperty("keycloak.java.home"),
+                        "JAVA_OPTS_APPEND",
+                        "-XX:TieredStopAtLevel=1",
+                        "KC_BOOTSTRAP_ADMIN_USERNAME",
+                        "admin",
+                        "KC_BOOTSTRAP_ADMIN_PASSWORD",
+                        SECRET));
         keycloak = new Program(command, port, folder.resolve("log"));
         // It listens before it is ready.
-        for (int waited = 0; waited < 600 && HTTP.send(request("/realms/master").build(), HttpResponse.BodyHandlers.discarding()).statusCode() != 200; waited++) {
+        for (int waited = 0;
+                waited < 600
+                        && HTTP.send(request("/realms/master").build(), HttpResponse.BodyHandlers.discarding())
+                                        .statusCode()
+                                != 200;
+                waited++) {
             Thread.sleep(500);
         }
         administer("POST", "", REALM.formatted(SECRET));
@@ -81,12 +99,19 @@ class KeycloakCheck {
     }
 
     private static HttpRequest.Builder form(String realm, String endpoint, String fields) {
-        return request("/realms/" + realm + "/protocol/openid-connect/" + endpoint).header("Content-Type", "application/x-www-form-urlencoded").POST(HttpRequest.BodyPublishers.ofString(fields));
+        return request("/realms/" + realm + "/protocol/openid-connect/" + endpoint)
+                .header("Content-Type", "application/x-www-form-urlencoded")
+                .POST(HttpRequest.BodyPublishers.ofString(fields));
     }
 
     private static JsonNode administer(String method, String path, String json) throws Exception {
-        String admin = send(form("master", "token", "grant_type=password&client_id=admin-cli&username=admin&password=" + SECRET)).get("access_token").asText();
-        return send(request("/admin/realms" + path).headers("Authorization", "Bearer " + admin, "Content-Type", "application/json").method(method, HttpRequest.BodyPublishers.ofString(json)));
+        String admin = send(form(
+                        "master", "token", "grant_type=password&client_id=admin-cli&username=admin&password=" + SECRET))
+                .get("access_token")
+                .asText();
+        return send(request("/admin/realms" + path)
+                .headers("Authorization", "Bearer " + admin, "Content-Type", "application/json")
+                .method(method, HttpRequest.BodyPublishers.ofString(json)));
     }
 
     private static HttpRequest.Builder tokenRequest() {
@@ -98,13 +123,19 @@ class KeycloakCheck {
     }
 
     private static AuthRegistry registry(String more) throws IOException {
-        String text = Sample.first("identity-providers.md", "yaml").text().replace("https://sso.example.com", base) + more;
-        return AuthRegistry.builder().variables(Map.of("SECRET", SECRET)).file(Files.writeString(folder.resolve(UUID.randomUUID() + ".yaml"), text)).build();
+        String text =
+                Sample.first("identity-providers.md", "yaml").text().replace("https://sso.example.com", base) + more;
+        return AuthRegistry.builder()
+                .variables(Map.of("SECRET", SECRET))
+                .file(Files.writeString(folder.resolve(UUID.randomUUID() + ".yaml"), text))
+                .build();
     }
 
     private static String rolesOrReason(AuthRegistry auth, AuthRequest.Builder request) {
         Decision decision = auth.check(request.build());
-        return decision instanceof Decision.Allowed allowed ? String.join(",", allowed.context().roles()) : ((Decision.Denied) decision).error().reason().code();
+        return decision instanceof Decision.Allowed allowed
+                ? String.join(",", allowed.context().roles())
+                : ((Decision.Denied) decision).error().reason().code();
     }
 
     private static String bearing(AuthRegistry auth, String token) {
@@ -116,7 +147,10 @@ class KeycloakCheck {
         try (AuthRegistry auth = registry("")) {
             String old = token();
             assertThat(bearing(auth, old)).isEqualTo("reader");
-            String oldKey = administer("GET", "/shop/components?name=rsa-generated", "").get(0).get("id").asText();
+            String oldKey = administer("GET", "/shop/components?name=rsa-generated", "")
+                    .get(0)
+                    .get("id")
+                    .asText();
 
             administer("POST", "/shop/components", """
                     {"name": "next", "providerId": "rsa-generated", "providerType": "org.keycloak.keys.KeyProvider", "config": {"priority": ["200"]}}""");
@@ -130,28 +164,38 @@ class KeycloakCheck {
 
     @Test
     void introspectionSeesARevocation() throws Exception {
-        try (AuthRegistry auth = registry("      introspection: {client_id: orders, client_secret: \"env:SECRET\", jwts: confirm, cache: 0s}\n")) {
+        try (AuthRegistry auth = registry(
+                "      introspection: {client_id: orders, client_secret: \"env:SECRET\", jwts: confirm, cache: 0s}\n")) {
             String token = token();
             AuthRequest.Builder opaque = AuthRequest.to("read").credential(Credential.Opaque.bearer(Secret.of(token)));
-            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque))).containsOnly("reader");
+            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque)))
+                    .containsOnly("reader");
 
             send(form("shop", "revoke", CLIENT + "&token=" + token));
 
-            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque))).containsExactly("revoked", "invalid_credential");
+            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque)))
+                    .containsExactly("revoked", "invalid_credential");
         }
     }
 
     @Test
     void aDpopTokenNeedsAFreshProof() throws Exception {
         TestDpopKey key = TestDpopKey.generate(InstantSource.system(), "ES256");
-        String asking = key.proof("POST", base + "/realms/shop/protocol/openid-connect/token", "").withoutClaim("ath").sign();
-        String token = send(tokenRequest().header("DPoP", asking)).get("access_token").asText();
+        String asking = key.proof("POST", base + "/realms/shop/protocol/openid-connect/token", "")
+                .withoutClaim("ath")
+                .sign();
+        String token =
+                send(tokenRequest().header("DPoP", asking)).get("access_token").asText();
         AuthRequest.Builder request = AuthRequest.to("read")
                 .http(HttpCall.of("GET", URI.create("https://api.example.com/orders"), Map.of()))
-                .dpop(token, key.proof("GET", "https://api.example.com/orders", token).sign());
+                .dpop(
+                        token,
+                        key.proof("GET", "https://api.example.com/orders", token)
+                                .sign());
 
         try (AuthRegistry auth = registry("")) {
-            assertThat(List.of(rolesOrReason(auth, request), rolesOrReason(auth, request), bearing(auth, token))).containsExactly("reader", "replayed", "binding_mismatch");
+            assertThat(List.of(rolesOrReason(auth, request), rolesOrReason(auth, request), bearing(auth, token)))
+                    .containsExactly("reader", "replayed", "binding_mismatch");
         }
     }
 }

@@ -1,46 +1,73 @@
 package dev.postern.integration;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.postern.crypto.Algorithm;
-import java.util.ArrayList;
+import dev.postern.crypto.OpenSsh;
+import dev.postern.crypto.SigningKey;
+import dev.postern.quorum.RosterHistory;
+import dev.postern.quorum.Signer;
 import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.Status;
+import dev.postern.testkit.TestAuthority;
 import java.io.ByteArrayOutputStream;
-import java.nio.file.Files;
-import java.util.HashMap;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.MatchResult;
-import org.junit.jupiter.params.provider.MethodSource;
-import dev.postern.crypto.OpenSsh;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
 import java.util.regex.Pattern;
-import dev.postern.quorum.RosterHistory;
-import dev.postern.quorum.Signer;
-import dev.postern.crypto.SigningKey;
-import dev.postern.registry.Status;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import dev.postern.testkit.TestAuthority;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
-import static org.assertj.core.api.Assertions.assertThat;
 import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** The manual's samples compile and load, and its links lead somewhere. */
 class ManualTest {
     private static final String IMPORTS = Stream.of(
-                    "dev.postern", "dev.postern.apikey", "dev.postern.audit", "dev.postern.grpc", "dev.postern.jwt", "dev.postern.micrometer", "dev.postern.quorum",
-                    "dev.postern.registry", "dev.postern.servlet", "dev.postern.spi", "dev.postern.spring", "dev.postern.testkit", "dev.postern.jdbc",
-                    "com.sun.net.httpserver", "jakarta.servlet", "jakarta.servlet.annotation", "jakarta.servlet.http", "java.net", "java.nio.file", "java.time", "java.util", "javax.net.ssl",
-                    "org.springframework.context.annotation", "org.springframework.security.config.annotation.web.builders", "org.springframework.security.web",
-                    "org.springframework.security.web.authentication", "org.springframework.web.bind.annotation")
+                    "dev.postern",
+                    "dev.postern.apikey",
+                    "dev.postern.audit",
+                    "dev.postern.grpc",
+                    "dev.postern.jwt",
+                    "dev.postern.micrometer",
+                    "dev.postern.quorum",
+                    "dev.postern.registry",
+                    "dev.postern.servlet",
+                    "dev.postern.spi",
+                    "dev.postern.spring",
+                    "dev.postern.testkit",
+                    "dev.postern.jdbc",
+                    "com.sun.net.httpserver",
+                    "jakarta.servlet",
+                    "jakarta.servlet.annotation",
+                    "jakarta.servlet.http",
+                    "java.net",
+                    "java.nio.file",
+                    "java.time",
+                    "java.util",
+                    "javax.net.ssl",
+                    "org.springframework.context.annotation",
+                    "org.springframework.security.config.annotation.web.builders",
+                    "org.springframework.security.web",
+                    "org.springframework.security.web.authentication",
+                    "org.springframework.web.bind.annotation")
             .filter(name -> !name.equals("dev.postern.jwt"))
             .map(name -> "import " + name + ".*;")
-            .collect(joining("", "", "import io.grpc.Server; import io.grpc.ServerBuilder; import static org.assertj.core.api.Assertions.*;"));
+            .collect(
+                    joining(
+                            "",
+                            "",
+                            "import io.grpc.Server; import io.grpc.ServerBuilder; import static org.assertj.core.api.Assertions.*;"));
 
     /** What a sample may take for granted. */
     private static final String SETTING = """
@@ -51,11 +78,17 @@ class ManualTest {
 
     @Test
     void everyJavaSampleCompiles(@TempDir Path folder) throws IOException {
-        List<String> arguments = new ArrayList<>(List.of("-proc:none", "-cp", System.getProperty("java.class.path"), "-d", folder.toString()));
+        List<String> arguments = new ArrayList<>(
+                List.of("-proc:none", "-cp", System.getProperty("java.class.path"), "-d", folder.toString()));
         for (Sample sample : Sample.all("java")) {
             String name = sample.toString().replaceAll("\\W", "_");
-            String members = sample.text().startsWith("@") ? sample.text() : "void run() throws Exception {" + sample.text() + "}";
-            arguments.add(Files.writeString(folder.resolve(name + ".java"), IMPORTS + "\nclass " + name + " {" + SETTING + members + "}").toString());
+            String members = sample.text().startsWith("@")
+                    ? sample.text()
+                    : "void run() throws Exception {" + sample.text() + "}";
+            arguments.add(Files.writeString(
+                            folder.resolve(name + ".java"),
+                            IMPORTS + "\nclass " + name + " {" + SETTING + members + "}")
+                    .toString());
         }
         ByteArrayOutputStream errors = new ByteArrayOutputStream();
 
@@ -65,7 +98,9 @@ class ManualTest {
     }
 
     static Stream<Sample> configurations() throws IOException {
-        return Sample.all("yaml").stream().filter(sample -> sample.text().startsWith("auth:") || sample.text().startsWith("postern:"));
+        return Sample.all("yaml").stream()
+                .filter(sample ->
+                        sample.text().startsWith("auth:") || sample.text().startsWith("postern:"));
     }
 
     @ParameterizedTest
@@ -74,9 +109,12 @@ class ManualTest {
         TestAuthority ca = TestAuthority.create(InstantSource.system());
         Files.writeString(folder.resolve("ca.pem"), ca.pem());
         Files.writeString(folder.resolve("crls.pem"), ca.crl());
+        Files.writeString(folder.resolve("crls"), ca.crl());
         Files.writeString(folder.resolve("token"), "a-token");
         SigningKey key = SigningKey.generate(Algorithm.ED25519);
-        RosterHistory roster = RosterHistory.start(List.of(new dev.postern.quorum.Member("a", OpenSsh.format(key.publicKey()), false)), 1).signedBy(Signer.ofKey(key.toPem()));
+        RosterHistory roster = RosterHistory.start(
+                        List.of(new dev.postern.quorum.Member("a", OpenSsh.format(key.publicKey()), false)), 1)
+                .signedBy(Signer.ofKey(key.toPem()));
         Files.writeString(folder.resolve("roster.json"), roster.toJson());
         // Under Spring the keys are the same, but for their hyphens and the routes.
         String text = sample.text()
@@ -85,9 +123,15 @@ class ManualTest {
                 .replace("/var/run/secrets/kubernetes.io/serviceaccount/ca.crt", "ca.pem")
                 .replace("/var/run/secrets/kubernetes.io/serviceaccount/", "");
         Map<String, String> variables = new HashMap<>();
-        Pattern.compile("env:([A-Z_]+)").matcher(text).results().forEach(name -> variables.put(name.group(1), "0123456789abcdef".repeat(4)));
+        Pattern.compile("env:([A-Z_]+)")
+                .matcher(text)
+                .results()
+                .forEach(name -> variables.put(name.group(1), "0123456789abcdef".repeat(4)));
 
-        Status status = AuthRegistry.builder().variables(variables).file(Files.writeString(folder.resolve("auth.yaml"), text)).validate();
+        Status status = AuthRegistry.builder()
+                .variables(variables)
+                .file(Files.writeString(folder.resolve("auth.yaml"), text))
+                .validate();
 
         assertThat(status.providers()).isNotEmpty();
     }
@@ -95,13 +139,19 @@ class ManualTest {
     @Test
     void everyLinkLeadsToAFileAndAHeading() throws IOException {
         for (Path page : Sample.pages()) {
-            for (MatchResult link : Pattern.compile("]\\((?!http)([^)#]*)#?([^)]*)\\)").matcher(Files.readString(page)).results().toList()) {
+            for (MatchResult link : Pattern.compile("]\\((?!http)([^)#]*)#?([^)]*)\\)")
+                    .matcher(Files.readString(page))
+                    .results()
+                    .toList()) {
                 Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
                 assertThat(target).as("a link in %s", page).exists();
                 if (!link.group(2).isEmpty()) {
                     assertThat(Files.readAllLines(target).stream()
-                            .filter(line -> line.startsWith("#"))
-                            .map(line -> line.toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").strip().replace(' ', '-')))
+                                    .filter(line -> line.startsWith("#"))
+                                    .map(line -> line.toLowerCase(Locale.ROOT)
+                                            .replaceAll("[^\\w -]", "")
+                                            .strip()
+                                            .replace(' ', '-')))
                             .as("the headings of %s, for %s", target, page)
                             .contains(link.group(2));
                 }

@@ -10,7 +10,6 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import com.tngtech.archunit.core.importer.ImportOption;
 import java.security.Provider;
 import java.security.Security;
 import java.time.Instant;
@@ -23,7 +22,8 @@ import org.junit.jupiter.api.Test;
 /** The rules between modules. */
 class ModuleRulesTest {
     private static final JavaClasses POSTERN = new ClassFileImporter()
-            .withImportOption(location -> !location.contains("/integration/") && !location.matches(java.util.regex.Pattern.compile(".*([/-]tests?|test-classes)\\b.*/dev/.*")))
+            .withImportOption(location -> !location.contains("/integration/")
+                    && !location.matches(java.util.regex.Pattern.compile(".*([/-]tests?|test-classes)\\b.*/dev/.*")))
             .importPackages("dev.postern");
     private static final String[] API = {"dev.postern", "dev.postern.spi", "dev.postern.store", "dev.postern.audit"};
     private static final List<String> PROVIDERS = List.of("apikey", "jwt", "mtls", "passthrough", "quorum");
@@ -105,7 +105,9 @@ class ModuleRulesTest {
                         .map(JavaClass::getName)
                         .distinct())
                 .isNotEmpty()
-                .allMatch(name -> name.matches("(java|javax|com\\.sun\\.net|dev\\.postern|jakarta|io\\.grpc|io\\.micrometer|org\\.springframework)\\..*") && !name.contains(".internal."));
+                .allMatch(name -> name.matches(
+                                "(java|javax|com\\.sun\\.net|dev\\.postern|jakarta|io\\.grpc|io\\.micrometer|org\\.springframework)\\..*")
+                        && !name.contains(".internal."));
     }
 
     private static boolean isVisible(JavaMember member) {

@@ -1,12 +1,13 @@
 package dev.postern.integration;
 
-import java.nio.file.Files;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.nio.file.Path;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
+
 /** A server that a test starts on loopback, and ends. */
 final class Program implements AutoCloseable {
     private final Process process;

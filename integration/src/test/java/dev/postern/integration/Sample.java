@@ -1,12 +1,13 @@
 package dev.postern.integration;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+
 /** A block of code in the README or the manual. */
 record Sample(String page, int line, String language, String text) {
     private static final Path ROOT = Path.of("..");
@@ -15,19 +16,32 @@ record Sample(String page, int line, String language, String text) {
         List<Sample> samples = new ArrayList<>();
         for (Path page : pages()) {
             String text = Files.readString(page);
-            Pattern.compile("(?ms)^```" + language + "\n(.*?)^```").matcher(text).results().forEach(block -> samples.add(
-                    new Sample(page.getFileName().toString(), (int) text.substring(0, block.start(1)).lines().count(), language, block.group(1))));
+            Pattern.compile("(?ms)^```" + language + "\n(.*?)^```")
+                    .matcher(text)
+                    .results()
+                    .forEach(block -> samples.add(new Sample(
+                            page.getFileName().toString(),
+                            (int) text.substring(0, block.start(1)).lines().count(),
+                            language,
+                            block.group(1))));
         }
         return samples;
     }
 
     static Sample first(String page, String language) throws IOException {
-        return all(language).stream().filter(sample -> sample.page().equals(page)).findFirst().orElseThrow();
+        return all(language).stream()
+                .filter(sample -> sample.page().equals(page))
+                .findFirst()
+                .orElseThrow();
     }
 
     static List<Path> pages() throws IOException {
-        try (Stream<Path> top = Files.list(ROOT); Stream<Path> manual = Files.list(ROOT.resolve("docs"))) {
-            return Stream.concat(top, manual).filter(file -> file.toString().endsWith(".md")).sorted().toList();
+        try (Stream<Path> top = Files.list(ROOT);
+                Stream<Path> manual = Files.list(ROOT.resolve("docs"))) {
+            return Stream.concat(top, manual)
+                    .filter(file -> file.toString().endsWith(".md"))
+                    .sorted()
+                    .toList();
         }
     }
 

@@ -40,13 +40,16 @@ class ServletTest {
     void anApprovalIsSpentOnceThoughItsRequestIsDispatchedAgain() throws Exception {
         Jetty.Page page = (request, response) -> {
             if (request.getDispatcherType() == DispatcherType.REQUEST) {
+                request.setAttribute("seen", List.of(request.getParameterValues("a")));
                 AsyncContext async = request.startAsync();
                 async.start(async::dispatch);
             } else if (request.getDispatcherType() == DispatcherType.ASYNC) {
+
                 response.sendError(409);
             } else {
                 response.setStatus(200);
-                response.getWriter().print(request.getRemoteUser() + " " + List.of(request.getParameterValues("a")));
+                response.setCharacterEncoding("UTF-8");
+                response.getWriter().print(request.getRemoteUser() + " " + request.getAttribute("seen"));
             }
         };
         try (Web web = Jetty.start(world, page, context -> {

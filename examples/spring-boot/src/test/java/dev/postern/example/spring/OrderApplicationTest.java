@@ -1,6 +1,5 @@
 package dev.postern.example.spring;
 
-import org.springframework.context.annotation.Profile;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -22,6 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Profile;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.CrossOrigin;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -59,29 +59,28 @@ class OrderApplicationTest {
             return new ServletRegistrationBean<>(new HttpServlet() {}, "/console/*");
         }
 
-        
-            @GetMapping("/forgotten")
-            String forgotten() {
-                return "secret";
-            }
+        @GetMapping("/forgotten")
+        String forgotten() {
+            return "secret";
+        }
 
-            @Action(value = "orders:read", resourceType = "order", resourceId = "id")
-            @CrossOrigin("https://shop.example.com")
-            @GetMapping("/later/{id}")
-            Callable<String> later(HttpServletRequest request) {
-                return () -> request.getUserPrincipal().getName() + " "
-                        + ServletMapping.admission(request)
-                                .orElseThrow()
-                                .request()
-                                .resource()
-                                .orElseThrow();
-            }
+        @Action(value = "orders:read", resourceType = "order", resourceId = "id")
+        @CrossOrigin("https://shop.example.com")
+        @GetMapping("/later/{id}")
+        Callable<String> later(HttpServletRequest request) {
+            return () -> request.getUserPrincipal().getName() + " "
+                    + ServletMapping.admission(request)
+                            .orElseThrow()
+                            .request()
+                            .resource()
+                            .orElseThrow();
+        }
 
-            @Action("orders:read")
-            @GetMapping("/broken")
-            String broken() {
-                throw new ResponseStatusException(HttpStatus.CONFLICT);
-            }
+        @Action("orders:read")
+        @GetMapping("/broken")
+        String broken() {
+            throw new ResponseStatusException(HttpStatus.CONFLICT);
+        }
     }
 
     @Test
@@ -149,8 +148,7 @@ class OrderApplicationTest {
     @Test
     void aServerThatRewritesThePeerCannotHaveTrustedProxies() {
         assertThatThrownBy(() -> new Running(
-                        "--postern.http.trusted-proxies=10.0.0.1",
-                        "--server.forward-headers-strategy=native"))
+                        "--postern.http.trusted-proxies=10.0.0.1", "--server.forward-headers-strategy=native"))
                 .hasStackTraceContaining("real peer");
     }
 }

@@ -1,6 +1,5 @@
 package dev.postern.example.spring;
 
-import org.springframework.boot.SpringApplication;
 import dev.postern.testkit.TestIssuer;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -9,7 +8,7 @@ import java.net.http.HttpResponse;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
-import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** An application on a free port, with an issuer of its own. */
@@ -19,7 +18,7 @@ final class Running implements AutoCloseable {
 
     private final HttpClient client = HttpClient.newHttpClient();
 
-    Running( String... arguments) {
+    Running(String... arguments) {
         List<String> all = new ArrayList<>(List.of(
                 "--server.port=0",
                 "--server.address=127.0.0.1",
@@ -34,7 +33,7 @@ final class Running implements AutoCloseable {
                             + "org.springframework.boot.actuate.autoconfigure.security.servlet.ManagementWebSecurityAutoConfiguration");
         }
         try {
-            context = SpringApplication.run(OrderApplication.class,all.toArray(String[]::new));
+            context = SpringApplication.run(OrderApplication.class, all.toArray(String[]::new));
         } catch (RuntimeException e) {
             issuer.close();
             throw e;

@@ -1,12 +1,11 @@
 package dev.postern.example.spring;
 
-import org.springframework.context.annotation.Profile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.postern.spring.PosternSecurity;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Profile;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.annotation.web.configuration.EnableWebSecurity;
 import org.springframework.security.core.context.SecurityContextHolder;
@@ -16,7 +15,9 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 class SecurityChainTest {
-    @EnableWebSecurity @RestController @Profile("chain")
+    @EnableWebSecurity
+    @RestController
+    @Profile("chain")
     static class Chain {
         @Bean
         SecurityFilterChain chain(HttpSecurity http, PosternSecurity postern) throws Exception {
@@ -31,11 +32,10 @@ class SecurityChainTest {
                     .build();
         }
 
-        
-            @GetMapping({"/free", "/staff"})
-            String page() {
-                return SecurityContextHolder.getContext().getAuthentication().getName();
-            }
+        @GetMapping({"/free", "/staff"})
+        String page() {
+            return SecurityContextHolder.getContext().getAuthentication().getName();
+        }
     }
 
     @Test
