@@ -54,9 +54,7 @@ final class AuditTable {
     static int insert(Sql sql, List<AuditEvent> events) throws SQLException {
         List<List<?>> rows = events.stream().map(AuditTable::row).toList();
         sql.begin();
-        sql.batch(
-                "INSERT INTO postern_audit (at_second, at_nano, type, principal, format, event) VALUES (?, ?, ?, ?, ?, ?)",
-                rows);
+        sql.insert("INSERT INTO postern_audit (at_second, at_nano, type, principal, format, event) VALUES %s", rows);
         sql.commit();
         return rows.size();
     }

@@ -18,7 +18,9 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 
 /** An audit event as JSON in ASCII, which any database takes: PostgreSQL refuses NUL, and drivers mangle lone surrogates. */
@@ -36,17 +38,26 @@ final class EventJson {
     }
 
     static String write(AuditEvent event) {
-        return json(event.fields());
+        Map<String, Object> fields = new LinkedHashMap<>(event.fields());
+        // Jackson reads a lone surrogate in a value, but not in a name, so names are escaped once more.
+        Map<String, String> details = new LinkedHashMap<>();
+        event.details().forEach((name, value) -> details.put(escaped(name), value));
+        fields.replace("details", details);
+        return json(fields);
     }
 
     /** Text as a column to search by: escaped, and with a hash for its tail if it is too long for an index. */
     static String term(String text) {
-        String quoted = json(text);
-        String escaped = quoted.substring(1, quoted.length() - 1);
+        String escaped = escaped(text);
         return escaped.length() <= MAX_TERM
                 ? escaped
                 : escaped.substring(0, MAX_TERM)
                         + Bytes.sha256(escaped.getBytes(UTF_8)).toHex();
+    }
+
+    private static String escaped(String text) {
+        String quoted = json(text);
+        return quoted.substring(1, quoted.length() - 1);
     }
 
     private static String json(Object value) {
@@ -68,7 +79,7 @@ final class EventJson {
         }
     }
 
-    private static AuditEvent event(JsonNode json) throws UnknownHostException {
+    private static AuditEvent event(JsonNode json) throws IOException {
         AuditEvent.Builder event = AuditEvent.of(
                 json.required("type").asText(),
                 Instant.parse(json.required("time").asText()));
@@ -84,10 +95,11 @@ final class EventJson {
         if (json.has("source")) {
             event.source(address(json.get("source").asText()));
         }
-        json.path("details")
-                .properties()
-                .forEach(detail ->
-                        event.detail(detail.getKey(), detail.getValue().asText()));
+        for (Map.Entry<String, JsonNode> detail : json.path("details").properties()) {
+            event.detail(
+                    Json.MAPPER.readTree('"' + detail.getKey() + '"').asText(),
+                    detail.getValue().asText());
+        }
         return event.build();
     }
 

@@ -43,7 +43,7 @@ final class FeedTable {
         for (Write change : changes) {
             rows.add(List.of(++seq, mark, change.collection(), Keys.encode(change.key())));
         }
-        sql.batch("INSERT INTO postern_feed (seq, mark, collection, key) VALUES (?, ?, ?, ?)", rows);
+        sql.insert("INSERT INTO postern_feed (seq, mark, collection, key) VALUES %s", rows);
     }
 
     static Place last(Sql sql) throws SQLException {

@@ -68,25 +68,25 @@ final class RecordTable {
     /** Makes writes, each of which puts or deletes. */
     static void apply(Sql sql, List<Write> writes, long version) throws SQLException {
         List<List<?>> puts = new ArrayList<>();
-        List<List<?>> deletions = new ArrayList<>();
         for (Write write : writes) {
             byte[] key = Keys.encode(write.key());
-            write.value()
-                    .ifPresentOrElse(
-                            value -> puts.add(List.of(
-                                    write.collection(),
-                                    key,
-                                    version,
-                                    value.format(),
-                                    value.data().toArray(),
-                                    value.expiresAt().map(Instant::getEpochSecond),
-                                    value.expiresAt().map(Instant::getNano))),
-                            () -> deletions.add(List.of(write.collection(), key)));
+            StoredValue value = write.value().orElse(null);
+            if (value == null) {
+                sql.update("DELETE FROM postern_records" + NAMED, write.collection(), key);
+            } else {
+                puts.add(List.of(
+                        write.collection(),
+                        key,
+                        version,
+                        value.format(),
+                        value.data().toArray(),
+                        value.expiresAt().map(Instant::getEpochSecond),
+                        value.expiresAt().map(Instant::getNano)));
+            }
         }
-        sql.batch("DELETE FROM postern_records" + NAMED, deletions);
-        sql.batch("""
+        sql.insert("""
                 INSERT INTO postern_records (collection, key, version, format, data, expires_second, expires_nano)
-                VALUES (?, ?, ?, ?, ?, ?, ?)
+                VALUES %s
                 ON CONFLICT (collection, key) DO UPDATE SET version = excluded.version, format = excluded.format,
                     data = excluded.data, expires_second = excluded.expires_second, expires_nano = excluded.expires_nano
                 """, puts);

@@ -7,7 +7,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
@@ -15,6 +15,8 @@ import java.util.Optional;
 final class Sql implements AutoCloseable {
     // The server is asked to cancel a statement before the socket is given up, or it would go on waiting for a lock.
     private static final int GRACE_SECONDS = 1;
+
+    private static final int ROWS_PER_STATEMENT = 100;
 
     private final Connection connection;
     private final Dialect dialect;
@@ -88,7 +90,7 @@ final class Sql implements AutoCloseable {
 
     <T> List<T> query(String text, Row<T> reader, Object... parameters) throws SQLException {
         try (PreparedStatement statement = prepare(text)) {
-            bind(statement, Arrays.asList(parameters));
+            bind(statement, parameters);
             try (ResultSet rows = statement.executeQuery()) {
                 List<T> result = new ArrayList<>();
                 while (rows.next()) {
@@ -112,22 +114,24 @@ final class Sql implements AutoCloseable {
 
     int update(String text, Object... parameters) throws SQLException {
         try (PreparedStatement statement = prepare(text)) {
-            bind(statement, Arrays.asList(parameters));
+            bind(statement, parameters);
             return statement.executeUpdate();
         }
     }
 
-    /** Runs a statement once for each list of parameters, in which an empty {@link Optional} is NULL. */
-    void batch(String text, List<List<?>> rows) throws SQLException {
-        if (rows.isEmpty()) {
-            return;
-        }
-        try (PreparedStatement statement = prepare(text)) {
-            for (List<?> row : rows) {
-                bind(statement, row);
-                statement.addBatch();
-            }
-            statement.executeBatch();
+    /**
+     * Inserts rows, in which an empty {@link Optional} is NULL. This is no JDBC batch, because the exception of one that
+     * fails quotes its values, and pools log that.
+     *
+     * @param text a statement with {@code %s} in place of the rows
+     */
+    void insert(String text, List<List<?>> rows) throws SQLException {
+        for (int start = 0; start < rows.size(); start += ROWS_PER_STATEMENT) {
+            List<List<?>> some = rows.subList(start, Math.min(rows.size(), start + ROWS_PER_STATEMENT));
+            String row = "(?" + ", ?".repeat(some.get(0).size() - 1) + ")";
+            update(
+                    text.replace("%s", String.join(", ", Collections.nCopies(some.size(), row))),
+                    some.stream().flatMap(List::stream).toArray());
         }
     }
 
@@ -137,9 +141,9 @@ final class Sql implements AutoCloseable {
         return statement;
     }
 
-    private static void bind(PreparedStatement statement, List<?> parameters) throws SQLException {
-        for (int i = 0; i < parameters.size(); i++) {
-            Object parameter = parameters.get(i);
+    private static void bind(PreparedStatement statement, Object[] parameters) throws SQLException {
+        for (int i = 0; i < parameters.length; i++) {
+            Object parameter = parameters[i];
             statement.setObject(i + 1, parameter instanceof Optional<?> maybe ? maybe.orElse(null) : parameter);
         }
     }

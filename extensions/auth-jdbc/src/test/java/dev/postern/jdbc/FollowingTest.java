@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -87,7 +88,7 @@ class FollowingTest {
                 while (!done.get()) {
                     text(here, "k");
                     text(there, "k");
-                    Thread.yield();
+                    LockSupport.parkNanos(100_000);
                 }
                 return true;
             };

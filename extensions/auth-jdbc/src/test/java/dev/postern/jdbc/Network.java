@@ -60,7 +60,7 @@ final class Network implements AutoCloseable {
         if (state == State.DOWN) {
             client.close();
         } else if (state == State.UP) {
-            Socket upstream = new Socket("127.0.0.1", server);
+            Socket upstream = new Socket(InetAddress.getLoopbackAddress(), server);
             sockets.add(upstream);
             threads.execute(() -> carry(client, upstream));
             threads.execute(() -> carry(upstream, client));

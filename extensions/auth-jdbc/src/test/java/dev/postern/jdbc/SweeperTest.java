@@ -88,7 +88,7 @@ class SweeperTest {
         String url = product.emptyDatabase(folder);
         try (JdbcStore store = JdbcStore.builder(url).open()) {
             store.commit(IntStream.range(0, 1500)
-                    .mapToObj(i -> Write.delete(THINGS, "k" + i))
+                    .mapToObj(i -> Write.put(THINGS, "k" + i, value("")))
                     .toList());
             // As if that many more changes had been made.
             execute(url, "UPDATE postern_head SET seq = " + (Sweeper.FEED_LENGTH + 1199));

@@ -14,6 +14,8 @@ import org.postgresql.ds.PGSimpleDataSource;
  * <pre>{@code
  * try (TestPostgres postgres = TestPostgres.create();
  *         JdbcStore store = JdbcStore.builder(postgres.url()).open()) {
+ *     exercise(store);
+ * }
  * }</pre>
  */
 public final class TestPostgres implements AutoCloseable {
