@@ -66,6 +66,14 @@
       <artifactId>auth-jdbc</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-password</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-session</artifactId>
+    </dependency>
   </dependencies>
 
   <profiles>

@@ -110,5 +110,13 @@
         </exclusion>
       </exclusions>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-password</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>provider-session</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -16,6 +16,7 @@ module dev.postern.registry {
     exports dev.postern.registry;
 
     uses dev.postern.spi.AuthProviderFactory;
+    uses dev.postern.spi.SealerFactory;
     uses dev.postern.spi.SecretSource;
     uses dev.postern.store.StoreFactory;
 }

@@ -7,6 +7,8 @@ module dev.postern.jwt {
     requires org.slf4j;
     requires static org.jspecify;
 
+    exports dev.postern.jwt;
+
     provides dev.postern.spi.AuthProviderFactory with
             dev.postern.jwt.internal.JwtProviderFactory;
 }

@@ -31,6 +31,7 @@ public final class AuthContext {
     private final List<Restriction> restrictions;
     private final List<Origin> origins;
     private final boolean exchangeable;
+    private final Set<String> exchangedFrom;
 
     private AuthContext(Builder builder) {
         principal = builder.principal;
@@ -43,6 +44,7 @@ public final class AuthContext {
         restrictions = builder.restrictions;
         origins = builder.origins;
         exchangeable = builder.exchangeable;
+        exchangedFrom = builder.exchangedFrom;
     }
 
     /**
@@ -112,6 +114,11 @@ public final class AuthContext {
         return exchangeable;
     }
 
+    /** The providers that verified the credentials behind a session or a token, sorted. Rules on those providers hold for it too. */
+    public Set<String> exchangedFrom() {
+        return exchangedFrom;
+    }
+
     /** A builder that starts from this context. Restrictions and origins carry over and cannot be taken away. */
     public Builder toBuilder() {
         Builder builder = new Builder(principal, anonymous);
@@ -123,6 +130,7 @@ public final class AuthContext {
         builder.restrictions = restrictions;
         builder.origins = origins;
         builder.exchangeable = exchangeable;
+        builder.exchangedFrom = exchangedFrom;
         return builder;
     }
 
@@ -137,7 +145,8 @@ public final class AuthContext {
                 expiresAt(),
                 restrictions,
                 origins,
-                exchangeable);
+                exchangeable,
+                exchangedFrom);
     }
 
     @Override
@@ -169,6 +178,7 @@ public final class AuthContext {
         private List<Restriction> restrictions = List.of();
         private List<Origin> origins = List.of();
         private boolean exchangeable;
+        private Set<String> exchangedFrom = Set.of();
 
         private Builder(String principal, boolean anonymous) {
             this.principal = named(principal);
@@ -232,6 +242,13 @@ public final class AuthContext {
         /** Sets {@link #isExchangeable}, which is false otherwise. */
         public Builder exchangeable(boolean exchangeable) {
             this.exchangeable = exchangeable;
+            return this;
+        }
+
+        /** Adds to {@link AuthContext#exchangedFrom}: a provider's name, or several joined by {@code +}. */
+        public Builder exchangedFrom(String provider) {
+            exchangedFrom = Names.sorted(Stream.concat(exchangedFrom.stream(), Stream.of(provider.split("\\+", -1)))
+                    .toList());
             return this;
         }
 

@@ -50,6 +50,18 @@ public sealed interface Credential {
             return new Opaque(Scheme.BEARER, token, Optional.empty());
         }
 
+        /**
+         * A user's password, as a login form gives it.
+         *
+         * @throws IllegalArgumentException if the name holds a colon
+         */
+        public static Opaque password(String username, Secret password, Optional<Secret> otp) {
+            if (username.contains(":")) {
+                throw new IllegalArgumentException("A user name may not hold a colon");
+            }
+            return new Opaque(Scheme.BASIC, Secret.of(username + ":" + password.reveal()), otp);
+        }
+
         @Override
         public CredentialKind kind() {
             return CredentialKind.OPAQUE;

@@ -35,6 +35,11 @@ public record Origin(String collection, String key, long version) {
                 ByteBuffer.wrap(Bytes.sha256(entry.getBytes(UTF_8)).toArray()).getLong());
     }
 
+    /** A {@linkplain #configured(String, String, String) configured} credential of which the key says all, as a fingerprint does. */
+    public static Origin configured(String provider, String key) {
+        return new Origin(CONFIGURED + provider, key, 0);
+    }
+
     /** The provider's name, if the origin is {@link #configured}. */
     public Optional<String> provider() {
         return collection.startsWith(CONFIGURED)

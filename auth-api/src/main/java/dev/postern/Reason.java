@@ -56,6 +56,9 @@ public record Reason(Outcome outcome, String code) {
     /** The credential is right, and has been switched off. */
     public static final Reason DISABLED = unauthenticated("disabled");
 
+    /** The password is right, and the account also needs a one-time code. */
+    public static final Reason OTP_REQUIRED = unauthenticated("otp_required");
+
     /** A single-use value was used before. */
     public static final Reason REPLAYED = unauthenticated("replayed");
 

@@ -5,6 +5,7 @@ import dev.postern.AuthRequest;
 import dev.postern.CredentialKind;
 import dev.postern.Origin;
 import dev.postern.Outcome;
+import dev.postern.RefusedException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -71,7 +72,10 @@ public interface AuthProvider extends AutoCloseable {
         return Map.of();
     }
 
-    /** Whether a credential for which this provider gave {@link Origin#configured} is still configured, and unchanged. */
+    /** Whether a credential for which this provider gave {@link Origin#configured} is still configured, and unchanged.
+     *
+     * @throws RefusedException if that cannot be told now
+     */
     default boolean stillHolds(Origin origin) {
         return false;
     }

@@ -1,11 +1,20 @@
 package dev.postern.spi;
 
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
 import dev.postern.ConfigException;
 import dev.postern.Environment;
+import dev.postern.Origin;
+import dev.postern.RefusedException;
 import dev.postern.audit.AuditSink;
+import dev.postern.store.Reprieve;
 import dev.postern.store.Store;
+import dev.postern.store.StoredRecord;
 import java.net.URI;
 import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 
 /** What the registry lends one provider. */
 public interface ProviderContext {
@@ -23,6 +32,40 @@ public interface ProviderContext {
 
     /** Where to record changes that the provider makes. The registry records decisions itself. */
     AuditSink audit();
+
+    /** What seals secrets that must be read back, if the configuration has a {@code master_key}. It works once the registry has started. */
+    Optional<Sealer> sealer();
+
+    /** Why a context no longer holds: it has expired, or what it rests on has changed. Not for use while the provider is being created. */
+    Optional<AuthError> lapseOf(AuthContext context);
+
+    /**
+     * The context's origins, each at its present version, for a credential that is to be derived from it. One that a
+     * {@link Reprieve} has spared would otherwise pass on an origin that no longer holds.
+     *
+     * @throws RefusedException if the context no longer holds
+     */
+    default List<Origin> originsForHeirOf(AuthContext context) {
+        // Read before the check, so that a revocation between the two fails it.
+        List<Origin> present = context.origins().stream()
+                .map(origin -> origin.provider().isPresent()
+                        ? origin
+                        : store().get(origin.collection(), origin.key())
+                                .map(StoredRecord::asOrigin)
+                                .filter(now -> now.version() > origin.version())
+                                .orElse(origin))
+                .toList();
+        lapseOf(context).ifPresent(lapse -> {
+            throw new RefusedException(lapse);
+        });
+        return present;
+    }
+
+    /** The caller's roles together with all that they inherit. Not for use while the provider is being created. */
+    Set<String> rolesOf(AuthContext context);
+
+    /** The context as it would be had this provider verified it: under its name, {@code principal_prefix} and {@code allowed_roles}. */
+    AuthContext confine(AuthContext context);
 
     /**
      * Keeps a location's content parsed and up to date for as long as the provider lives, by its {@code refresh} and

@@ -30,7 +30,7 @@ public interface Store {
     List<StoredRecord> list(String collection, String prefix, String after, int limit);
 
     /**
-     * Makes all the writes, or none. Readers never see a part of them.
+     * Makes all the writes, or none. Readers here never see a part of them; another node's {@link #get} may, for a second.
      *
      * @param writes at least one, and at most one for each key
      * @return the version that the written records now have, or empty if a write's condition did not hold. A version is

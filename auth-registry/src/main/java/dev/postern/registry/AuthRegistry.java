@@ -25,6 +25,7 @@ import dev.postern.registry.internal.config.Tree;
 import dev.postern.registry.internal.policy.Clause;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.AuthProviderFactory;
+import dev.postern.spi.Sealer;
 import dev.postern.spi.SecretSource;
 import dev.postern.store.Store;
 import java.net.InetAddress;
@@ -270,7 +271,17 @@ public final class AuthRegistry implements AutoCloseable {
 
     /** The caller's roles together with all that they inherit, sorted. */
     public Set<String> rolesOf(AuthContext context) {
-        return live.policy().map(policy -> policy.rolesOf(context)).orElse(context.roles());
+        return live.pipeline().authorizer().rolesOf(context);
+    }
+
+    /** The store, in which the host may keep collections of its own. */
+    public Store store() {
+        return live.store();
+    }
+
+    /** What seals the host's own secrets, if the configuration has a {@code master_key}. */
+    public Optional<Sealer> sealer() {
+        return live.sealer();
     }
 
     /** Records a change that the host has made, in the same trail as the registry's own events. */

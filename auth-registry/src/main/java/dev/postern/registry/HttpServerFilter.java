@@ -13,7 +13,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import net.jqwik.api.state.Chain;
 
 /**
  * Guards a context of the JDK's own HTTP server. On the module path, the host must require {@code jdk.httpserver}.

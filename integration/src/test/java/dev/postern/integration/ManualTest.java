@@ -39,6 +39,8 @@ class ManualTest {
                     "dev.postern.audit",
                     "dev.postern.grpc",
                     "dev.postern.jwt",
+                    "dev.postern.password",
+                    "dev.postern.session",
                     "dev.postern.micrometer",
                     "dev.postern.quorum",
                     "dev.postern.registry",
@@ -61,7 +63,6 @@ class ManualTest {
                     "org.springframework.security.web",
                     "org.springframework.security.web.authentication",
                     "org.springframework.web.bind.annotation")
-            .filter(name -> !name.equals("dev.postern.jwt"))
             .map(name -> "import " + name + ".*;")
             .collect(
                     joining(
@@ -111,6 +112,7 @@ class ManualTest {
         Files.writeString(folder.resolve("crls.pem"), ca.crl());
         Files.writeString(folder.resolve("crls"), ca.crl());
         Files.writeString(folder.resolve("token"), "a-token");
+        Files.writeString(folder.resolve("master.key"), "k".repeat(32));
         SigningKey key = SigningKey.generate(Algorithm.ED25519);
         RosterHistory roster = RosterHistory.start(
                         List.of(new dev.postern.quorum.Member("a", OpenSsh.format(key.publicKey()), false)), 1)

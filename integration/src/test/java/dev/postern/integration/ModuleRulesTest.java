@@ -26,7 +26,8 @@ class ModuleRulesTest {
                     && !location.matches(java.util.regex.Pattern.compile(".*([/-]tests?|test-classes)\\b.*/dev/.*")))
             .importPackages("dev.postern");
     private static final String[] API = {"dev.postern", "dev.postern.spi", "dev.postern.store", "dev.postern.audit"};
-    private static final List<String> PROVIDERS = List.of("apikey", "jwt", "mtls", "passthrough", "quorum");
+    private static final List<String> PROVIDERS =
+            List.of("apikey", "jwt", "mtls", "passthrough", "password", "quorum", "session");
 
     private static String[] apiAnd(String... more) {
         return Stream.of(API, new String[] {"java..", "javax..", "org.jspecify.."}, more)

@@ -139,14 +139,7 @@ final class KeyCommand {
     }
 
     private void handOver(StoreOptions store, IssuedKey issued) throws IOException {
-        if (store.listing.isJson()) {
-            Map<String, Object> parts = partsOf(issued.key());
-            parts.put("key", issued.secret().reveal());
-            store.listing.print(terminal, parts);
-        } else {
-            terminal.err().println("This is the key " + issued.key().id() + ". It cannot be shown again.");
-            terminal.println(issued.secret().reveal());
-        }
+        store.listing.handOver(terminal, "key", issued.secret(), partsOf(issued.key()));
     }
 
     private Instant now() {

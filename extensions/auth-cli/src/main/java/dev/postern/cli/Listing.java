@@ -6,11 +6,13 @@ import static java.util.stream.Collectors.toCollection;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.postern.Page;
+import dev.postern.Secret;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -66,6 +68,18 @@ final class Listing {
                     record.entrySet().stream()
                             .map(part -> List.of(part.getKey(), cell(part.getValue())))
                             .collect(toCollection(ArrayList::new)));
+        }
+    }
+
+    /** Prints a secret that was just made: alone on standard output, or as the member {@code what} of its record. */
+    void handOver(Terminal terminal, String what, Secret secret, Map<String, Object> record) throws IOException {
+        if (json) {
+            Map<String, Object> whole = new LinkedHashMap<>(record);
+            whole.put(what, secret.reveal());
+            print(terminal, whole);
+        } else {
+            terminal.err().printf("This is the %s %s. It cannot be shown again.%n", what, record.get("id"));
+            terminal.println(secret.reveal());
         }
     }
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.postern.ConfigException;
 import dev.postern.Rate;
+import dev.postern.RefusedException;
 import dev.postern.store.StoreException;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -42,6 +43,9 @@ final class Postern {
                 .addSubcommand(new ValidateCommand(terminal))
                 .addSubcommand(new InitCommand(terminal))
                 .addSubcommand(new KeyCommand(terminal))
+                .addSubcommand(new AccountCommand(terminal))
+                .addSubcommand(new SessionCommand(terminal))
+                .addSubcommand(new TokenCommand(terminal))
                 .addSubcommand(new RuleCommand(terminal))
                 .addSubcommand(new AuditCommand(terminal))
                 .addSubcommand(QuorumCommand.of(terminal))
@@ -73,6 +77,7 @@ final class Postern {
         return failure instanceof ConfigException
                         || failure instanceof IOException
                         || failure instanceof Refusal
+                        || failure instanceof RefusedException
                         || failure instanceof StoreException
                         || failure instanceof NoSuchElementException
                         || failure instanceof IllegalStateException

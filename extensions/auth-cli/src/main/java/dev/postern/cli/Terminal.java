@@ -2,7 +2,9 @@ package dev.postern.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.postern.Secret;
 import java.io.BufferedReader;
+import java.io.Console;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -11,6 +13,7 @@ import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.time.InstantSource;
+import java.util.Arrays;
 import java.util.Map;
 
 /** The process's surroundings, so that a test can stand in for them. */
@@ -31,6 +34,24 @@ record Terminal(InputStream in, OutputStream out, PrintStream err, Map<String, S
         err.flush();
         String answer = new BufferedReader(new InputStreamReader(in, UTF_8)).readLine();
         return answer != null && answer.strip().matches("(?i)y|yes");
+    }
+
+    /** Prompts twice without echo, or takes the whole input if that is no terminal. */
+    @SuppressWarnings("SystemConsoleNull") // It is null for a pipe, but for a few releases from 22 on.
+    Secret secret(String prompt) throws IOException {
+        Console console = in.equals(System.in) ? System.console() : null;
+        if (console == null) {
+            Secret piped = UserFiles.read(in, "standard input").secret();
+            if (piped.reveal().contains("\n")) {
+                throw new Refusal("standard input holds more than one line");
+            }
+            return piped;
+        }
+        char[] first = console.readPassword("%s: ", prompt);
+        if (first == null || !Arrays.equals(first, console.readPassword("Again: "))) {
+            throw new Refusal("the two differ");
+        }
+        return Secret.of(new String(first));
     }
 
     void println(String line) throws IOException {

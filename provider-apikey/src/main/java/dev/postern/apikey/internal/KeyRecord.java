@@ -41,7 +41,7 @@ record KeyRecord(
     }
 
     /** The caller whom this key stands for. */
-    AuthContext context(Origin origin) {
+    AuthContext.Builder context(Origin origin) {
         AuthContext.Builder context = AuthContext.of(terms.principal().orElseThrow())
                 .roles(terms.roles())
                 .attribute("key_id", id)
@@ -52,6 +52,6 @@ record KeyRecord(
         terms.resources().map(Restriction.Resources::new).ifPresent(context::restriction);
         terms.limits()
                 .forEach((name, rate) -> context.restriction(new Restriction.Limit("apikey " + lineage, name, rate)));
-        return context.build();
+        return context;
     }
 }

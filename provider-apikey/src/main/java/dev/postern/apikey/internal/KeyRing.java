@@ -16,12 +16,15 @@ import org.jspecify.annotations.Nullable;
 final class KeyRing {
     private final Map<String, ReadyKey> configured = new HashMap<>();
     private final Store store;
+    private final String provider;
     private final Cache<String, ReadyKey> read;
 
     KeyRing(Collection<KeyRecord> configured, int cacheSize, ProviderContext context) {
         configured.forEach(key -> this.configured.put(
-                key.id(), new ReadyKey(key, Origin.configured(context.name(), key.id(), KeyJson.text(key)))));
+                key.id(),
+                new ReadyKey(key, Origin.configured(context.name(), key.id(), KeyJson.text(key)), context.name())));
         store = context.store();
+        provider = context.name();
         read = Caffeine.newBuilder()
                 .maximumSize(cacheSize)
                 .executor(Runnable::run)
@@ -43,7 +46,7 @@ final class KeyRing {
         if (key != null && key.origin().version() == stored.version()) {
             return key.has(hash) ? key : null;
         }
-        key = new ReadyKey(KeyJson.read(stored), stored.asOrigin());
+        key = new ReadyKey(KeyJson.read(stored), stored.asOrigin(), provider);
         if (!key.has(hash)) {
             return null; // Only a key's holder can take up room in the cache.
         }

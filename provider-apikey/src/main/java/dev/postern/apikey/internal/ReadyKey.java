@@ -18,13 +18,14 @@ final class ReadyKey {
     private final Authentication answer;
     private volatile long nextUseWorthNoting = Long.MIN_VALUE;
 
-    ReadyKey(KeyRecord key, Origin origin) {
+    ReadyKey(KeyRecord key, Origin origin, String provider) {
         this.origin = origin;
         sha256 = key.sha256();
         expiresAt = key.terms().expiresAt().map(Instant::getEpochSecond).orElse(Long.MAX_VALUE);
         answer = switch (key.state()) {
             // The registry holds the context to its expiry.
-            case ACTIVE, EXPIRED -> Authentication.verified(key.context(origin));
+            case ACTIVE, EXPIRED ->
+                Authentication.verified(key.context(origin).provider(provider).build());
             case DISABLED -> Authentication.failed(Reason.DISABLED, "The key " + key.id() + " is disabled");
             case REVOKED -> Authentication.failed(Reason.REVOKED, "The key " + key.id() + " has been revoked");
         };

@@ -42,6 +42,10 @@ final class Issuers {
         return sources.whyNotReady();
     }
 
+    boolean trustKey(String fingerprint) {
+        return sources.trust(fingerprint);
+    }
+
     Optional<Issuer> of(Map<String, Object> claims) {
         return claims.get("iss") instanceof String name
                 ? byName.getOrDefault(name, Optional.empty())

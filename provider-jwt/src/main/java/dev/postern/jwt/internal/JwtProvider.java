@@ -5,6 +5,7 @@ import dev.postern.AuthRequest;
 import dev.postern.Bytes;
 import dev.postern.Credential;
 import dev.postern.CredentialKind;
+import dev.postern.Origin;
 import dev.postern.Reason;
 import dev.postern.Secret;
 import dev.postern.spi.AuthProvider;
@@ -18,7 +19,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Access tokens: what they grant, by their signature or by their issuer's word, and whether the caller may use them. */
-final class JwtProvider implements AuthProvider {
+sealed class JwtProvider implements AuthProvider permits IssuingProvider {
     private final List<String> issuers;
     private final @Nullable SignedTokens signed;
     private final @Nullable Introspection introspection;
@@ -101,6 +102,11 @@ final class JwtProvider implements AuthProvider {
                 .sorted()
                 .toList();
         return Verdict.deny(Reason.INSUFFICIENT_SCOPE, "The token lacks the scope " + String.join(", ", missing));
+    }
+
+    @Override
+    public boolean stillHolds(Origin origin) {
+        return signed != null && signed.issuers().trustKey(origin.key());
     }
 
     @Override

@@ -1,28 +1,39 @@
 package dev.postern.jwt.internal;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.postern.Reason;
 import dev.postern.crypto.Algorithm;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One version of an issuer's keys. It equals only itself, which is how a cache tells versions apart. */
 final class KeySet {
     private final List<SigningKey> keys;
     private final List<String> skipped;
+    private final Set<String> fingerprints;
 
     /** A set, with a line on each key that was left out of it. */
     KeySet(List<SigningKey> keys, List<String> skipped) {
         this.keys = List.copyOf(keys);
         this.skipped = List.copyOf(skipped);
+        fingerprints = keys.stream().map(SigningKey::fingerprint).collect(toSet());
     }
 
     boolean isEmpty() {
         return keys.isEmpty();
     }
 
-    boolean verifies(Jws jws, Algorithm algorithm) {
+    boolean includes(String fingerprint) {
+        return fingerprints.contains(fingerprint);
+    }
+
+    @Nullable
+    SigningKey signerOf(Jws jws, Algorithm algorithm) {
         Optional<String> keyId = jws.keyId();
         String issuer = String.valueOf(jws.claims().get("iss"));
         for (SigningKey key : keys) {
@@ -30,17 +41,17 @@ final class KeySet {
                     && key.serves(algorithm)
                     && key.maySignFor(issuer)
                     && jws.isSignedBy(key.key(), algorithm)) {
-                return true;
+                return key;
             }
         }
-        return false;
+        return null;
     }
 
     boolean hasKeyFor(Jws jws, Algorithm algorithm) {
         return named(jws).anyMatch(key -> key.serves(algorithm));
     }
 
-    /** Why {@link #verifies} said no. */
+    /** Why {@link #signerOf} found none. */
     Rejection whyNot(Jws jws, Algorithm algorithm) {
         if (hasKeyFor(jws, algorithm)) {
             return new Rejection(

@@ -4,7 +4,6 @@ import dev.postern.AuthError;
 import dev.postern.Reason;
 import dev.postern.crypto.Algorithm;
 import dev.postern.crypto.PublicKeys;
-import dev.postern.crypto.VerificationKey;
 import dev.postern.spi.Content;
 import dev.postern.spi.Location;
 import java.io.IOException;
@@ -55,15 +54,21 @@ final class KeySets {
         return set;
     }
 
+    static KeySet ofJwks(List<Map<String, Object>> jwks) {
+        KeySets reader = new KeySets();
+        jwks.forEach(reader::readJwk);
+        return new KeySet(reader.keys, reader.skipped);
+    }
+
     static KeySet ofSecret(Content content, Set<Algorithm> algorithms) throws IOException {
         try {
-            VerificationKey key = VerificationKey.hmac(content.secret());
+            SigningKey key = SigningKey.of(content.secret());
             for (Algorithm algorithm : algorithms) {
-                if (!key.supports(algorithm)) {
+                if (!key.serves(algorithm)) {
                     throw new IOException("it is shorter than the hash of " + algorithm);
                 }
             }
-            return new KeySet(List.of(new SigningKey(key, Optional.empty())), List.of());
+            return new KeySet(List.of(key), List.of());
         } catch (InvalidKeyException e) {
             throw new IOException(e.getMessage(), e);
         }
@@ -103,8 +108,7 @@ final class KeySets {
                 throw new IOException("a PEM block has no end");
             }
             try {
-                keys.add(new SigningKey(
-                        VerificationKey.of(PublicKeys.fromPem(block).get(0)), id));
+                keys.add(SigningKey.of(PublicKeys.fromPem(block).get(0), id, Optional.empty(), Optional.empty()));
             } catch (InvalidKeyException e) {
                 skip(id, e);
             }
@@ -119,11 +123,11 @@ final class KeySets {
             return;
         }
         try {
-            VerificationKey key = VerificationKey.of(PublicKeys.fromJwk(jwk));
-            if (text(jwk, "alg").isPresent() && algorithm.filter(key::supports).isEmpty()) {
+            SigningKey key = SigningKey.of(PublicKeys.fromJwk(jwk), text(jwk, "kid"), algorithm, text(jwk, "issuer"));
+            if (text(jwk, "alg").isPresent() && algorithm.filter(key::serves).isEmpty()) {
                 throw new InvalidKeyException("its alg is not a supported signature for that key");
             }
-            keys.add(new SigningKey(key, text(jwk, "kid"), algorithm, text(jwk, "issuer")));
+            keys.add(key);
         } catch (InvalidKeyException e) {
             skip(text(jwk, "kid"), e);
         }

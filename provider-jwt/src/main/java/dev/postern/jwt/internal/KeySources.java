@@ -1,6 +1,7 @@
 package dev.postern.jwt.internal;
 
 import dev.postern.ConfigException;
+import dev.postern.RefusedException;
 import dev.postern.crypto.Algorithm;
 import dev.postern.spi.Location;
 import dev.postern.spi.ProviderContext;
@@ -23,7 +24,7 @@ final class KeySources {
     private final Optional<Keys> shared;
     private final Map<String, Keys> discovered = new HashMap<>();
 
-    KeySources(Settings settings, ProviderContext context, Set<Algorithm> algorithms) {
+    KeySources(Settings settings, ProviderContext context, Set<Algorithm> algorithms, Optional<Source<KeySet>> own) {
         this.settings = settings;
         this.context = context;
         Optional<Location> secret = settings.find("secret").map(Setting::asLocation);
@@ -33,7 +34,33 @@ final class KeySources {
         }
         shared = secret.map(location -> new Keys(
                         context.watch(location, content -> KeySets.ofSecret(content, algorithms)), context.clock()))
-                .or(() -> keySet.map(this::watch));
+                .or(() -> keySet.map(this::watch))
+                .or(() -> own.map(source -> new Keys(source, context.clock())));
+    }
+
+    /**
+     * Whether any issuer still has the key.
+     *
+     * @throws RefusedException if that cannot be told now
+     */
+    boolean trust(String fingerprint) {
+        if (shared.isPresent()) {
+            return shared.get().include(fingerprint);
+        }
+        RefusedException outage = null;
+        for (Keys keys : discovered.values()) {
+            try {
+                if (keys.include(fingerprint)) {
+                    return true;
+                }
+            } catch (RefusedException e) {
+                outage = e;
+            }
+        }
+        if (outage != null) {
+            throw outage;
+        }
+        return false;
     }
 
     /** The keys of one of the configured issuers. Discovered issuers never sign for each other. */

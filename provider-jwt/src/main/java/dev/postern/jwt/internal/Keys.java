@@ -1,6 +1,7 @@
 package dev.postern.jwt.internal;
 
 import dev.postern.Reason;
+import dev.postern.RefusedException;
 import dev.postern.crypto.Algorithm;
 import dev.postern.spi.Source;
 import java.time.InstantSource;
@@ -16,11 +17,14 @@ final class Keys {
         missed = new MissedKeys(clock);
     }
 
-    /** Checks the signature, and returns the version of the key set that vouches for it. */
-    KeySet verify(Jws jws, Algorithm algorithm) throws Rejection {
+    /** The key that made a signature, and the version of the key set that has it. */
+    record Vouched(SigningKey key, KeySet version) {}
+
+    Vouched verify(Jws jws, Algorithm algorithm) throws Rejection {
         KeySet known = source.current().orElseThrow(this::unavailable);
-        if (known.verifies(jws, algorithm)) {
-            return known;
+        SigningKey signer = known.signerOf(jws, algorithm);
+        if (signer != null) {
+            return new Vouched(signer, known);
         }
         // The keys may have rotated, under a new id or the same one.
         Optional<String> unknownId = jws.keyId().filter(id -> !known.hasKeyFor(jws, algorithm));
@@ -33,8 +37,9 @@ final class Keys {
             throw unavailable(); // The token may well be good.
         }
         KeySet latest = fresh.orElse(known);
-        if (!latest.equals(known) && latest.verifies(jws, algorithm)) {
-            return latest;
+        signer = latest.equals(known) ? null : latest.signerOf(jws, algorithm);
+        if (signer != null) {
+            return new Vouched(signer, latest);
         }
         unknownId.ifPresent(missed::add);
         throw latest.whyNot(jws, algorithm);
@@ -43,6 +48,12 @@ final class Keys {
     /** Whether this version of the key set is still the one in force. */
     boolean isCurrent(KeySet version) {
         return version.equals(source.current().orElse(null));
+    }
+
+    boolean include(String fingerprint) {
+        return source.current()
+                .orElseThrow(() -> new RefusedException(Reason.KEYS_UNAVAILABLE, "The issuer's keys are unavailable"))
+                .includes(fingerprint);
     }
 
     private Rejection unavailable() {

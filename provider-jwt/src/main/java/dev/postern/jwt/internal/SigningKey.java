@@ -1,7 +1,12 @@
 package dev.postern.jwt.internal;
 
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.Secret;
 import dev.postern.crypto.Algorithm;
 import dev.postern.crypto.VerificationKey;
+import java.security.InvalidKeyException;
+import java.security.PublicKey;
 import java.util.Optional;
 
 /**
@@ -10,9 +15,30 @@ import java.util.Optional;
  * @param only the one algorithm that it is for
  * @param issuer the one issuer that it signs for, as Entra's key sets say
  */
-record SigningKey(VerificationKey key, Optional<String> id, Optional<Algorithm> only, Optional<String> issuer) {
-    SigningKey(VerificationKey key, Optional<String> id) {
-        this(key, id, Optional.empty(), Optional.empty());
+record SigningKey(
+        VerificationKey key,
+        String fingerprint,
+        Optional<String> id,
+        Optional<Algorithm> only,
+        Optional<String> issuer) {
+    static SigningKey of(PublicKey key, Optional<String> id, Optional<Algorithm> only, Optional<String> issuer)
+            throws InvalidKeyException {
+        return new SigningKey(
+                VerificationKey.of(key), Bytes.sha256(key.getEncoded()).toHex(), id, only, issuer);
+    }
+
+    /** Sessions keep the fingerprint, so it is too short to confirm a guess at the secret. */
+    static SigningKey of(Secret secret) throws InvalidKeyException {
+        return new SigningKey(
+                VerificationKey.hmac(secret),
+                secret.sha256().toHex().substring(0, 6),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty());
+    }
+
+    Origin originIn(String provider) {
+        return Origin.configured(provider, fingerprint);
     }
 
     /** A key without an id answers to any, and a token without one may mean any key. */

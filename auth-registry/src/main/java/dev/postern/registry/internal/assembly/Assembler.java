@@ -68,6 +68,7 @@ final class Assembler {
         Limits limits = Limits.of(layers.find("limits").map(Value::asBlock));
         Duration refresh = layers.find("refresh").map(Value::asPositiveDuration).orElse(Duration.ofSeconds(2));
         host.storage.choose(layers.find("store"), host.plugins, blueprint.folder(), locations, host.clock);
+        host.sealing.choose(layers.find("master_key"), host, locations);
         Optional<Policy> policy = policy(layers);
         Metering metering = Metering.of(layers, host);
         Auditing auditing = Auditing.of(layers.find("audit").map(Value::asBlock), blueprint.folder(), host);

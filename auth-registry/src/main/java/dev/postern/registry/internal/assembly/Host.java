@@ -3,6 +3,7 @@ package dev.postern.registry.internal.assembly;
 import dev.postern.Environment;
 import dev.postern.audit.AuditSink;
 import dev.postern.registry.internal.audit.AuditTrail;
+import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.meter.LocalMeter;
 import dev.postern.registry.internal.source.Background;
 import dev.postern.store.Store;
@@ -23,6 +24,7 @@ public final class Host {
     final Map<String, String> variables;
     final Plugins plugins;
     final Storage storage;
+    final Sealing sealing = new Sealing();
     final Optional<AuditSink> sink;
     final boolean validating;
     final Background background = new Background();
@@ -31,6 +33,7 @@ public final class Host {
     final LocalMeter failures;
 
     private @Nullable HttpClient httpClient;
+    private volatile @Nullable Pipeline pipeline;
     private volatile Environment environment = Environment.PRODUCTION;
     private volatile AuditTrail trail = new AuditTrail(List.of(AuditTrail.LOG_SINK), List.of(), false, auditFailures);
 
@@ -64,6 +67,15 @@ public final class Host {
     void runsIn(Environment active, AuditTrail activeTrail) {
         environment = active;
         trail = activeTrail;
+    }
+
+    void decidesBy(Pipeline active) {
+        pipeline = active;
+    }
+
+    Pipeline pipeline() {
+        return Optional.ofNullable(pipeline)
+                .orElseThrow(() -> new IllegalStateException("The registry has not started"));
     }
 
     AuditTrail trail() {

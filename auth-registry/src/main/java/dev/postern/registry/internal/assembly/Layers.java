@@ -33,6 +33,7 @@ final class Layers {
             "throttle",
             "rate_limits",
             "store",
+            "master_key",
             "audit",
             "refresh");
 

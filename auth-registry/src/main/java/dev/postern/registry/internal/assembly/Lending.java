@@ -1,7 +1,10 @@
 package dev.postern.registry.internal.assembly;
 
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
 import dev.postern.Environment;
 import dev.postern.audit.AuditSink;
+import dev.postern.registry.internal.compose.Confinement;
 import dev.postern.registry.internal.config.Block;
 import dev.postern.registry.internal.config.Value;
 import dev.postern.registry.internal.source.Freshness;
@@ -10,6 +13,7 @@ import dev.postern.registry.internal.source.PolledSource;
 import dev.postern.registry.internal.source.Remote;
 import dev.postern.spi.Location;
 import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Sealer;
 import dev.postern.spi.Source;
 import dev.postern.store.Store;
 import java.io.IOException;
@@ -19,6 +23,7 @@ import java.time.InstantSource;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** What one provider is lent, and the sources that it watches. */
@@ -31,6 +36,7 @@ final class Lending implements ProviderContext {
     private final Host host;
     private final Environment environment;
     private final Remote remote;
+    private final Confinement confinement;
     private final Optional<Duration> refresh;
     private final Duration maxStale;
     private final List<PolledSource<?>> sources = new CopyOnWriteArrayList<>();
@@ -41,6 +47,7 @@ final class Lending implements ProviderContext {
         this.settings = settings;
         this.host = host;
         this.environment = environment;
+        confinement = new Confinement(name, settings);
         remote = new Remote(settings.value("remote").map(Value::asBlock), locations, environment, host::httpClient);
         refresh = settings.find("refresh").map(Value::asPositiveDuration);
         maxStale = settings.find("max_stale").map(Value::asPositiveDuration).orElse(Duration.ofHours(24));
@@ -105,5 +112,25 @@ final class Lending implements ProviderContext {
     @Override
     public AuditSink audit() {
         return event -> host.trail().record(event);
+    }
+
+    @Override
+    public Optional<Sealer> sealer() {
+        return host.sealing.sealer();
+    }
+
+    @Override
+    public Optional<AuthError> lapseOf(AuthContext context) {
+        return host.pipeline().ledger().lapseOf(context);
+    }
+
+    @Override
+    public Set<String> rolesOf(AuthContext context) {
+        return host.pipeline().authorizer().rolesOf(context);
+    }
+
+    @Override
+    public AuthContext confine(AuthContext context) {
+        return confinement.of(context);
     }
 }

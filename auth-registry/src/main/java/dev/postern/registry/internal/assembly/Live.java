@@ -8,6 +8,7 @@ import dev.postern.registry.internal.policy.Policy;
 import dev.postern.registry.internal.source.Background;
 import dev.postern.registry.internal.source.PolledSource;
 import dev.postern.spi.Content;
+import dev.postern.spi.Sealer;
 import dev.postern.store.Store;
 import java.time.Duration;
 import java.time.Instant;
@@ -54,10 +55,17 @@ public final class Live implements AutoCloseable {
             throw e;
         }
         open.addAll(assembly.installed());
+        host.decidesBy(assembly.pipeline());
     }
 
     /** Starts reading remote sources, and following the file. */
     public void start() {
+        try {
+            host.sealing.open();
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
         assembly.sources().forEach(PolledSource::start);
         if (blueprint.file().isPresent()) {
             pollLater();
@@ -133,6 +141,7 @@ public final class Live implements AutoCloseable {
             awaitAll(next, PolledSource::firstRead, patienceOf(next));
         }
         assembly = next;
+        host.decidesBy(next.pipeline());
         host.runsIn(next.environment(), next.trail());
         if (!next.trail().equals(last.trail())) {
             last.trail().close();
@@ -209,6 +218,11 @@ public final class Live implements AutoCloseable {
     /** The store. */
     public Store store() {
         return host.storage.store();
+    }
+
+    /** The sealer, if there is a master key. */
+    public Optional<Sealer> sealer() {
+        return host.sealing.sealer();
     }
 
     /** Whether nobody chose a store. */

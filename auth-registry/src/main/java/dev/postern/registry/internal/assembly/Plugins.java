@@ -4,6 +4,7 @@ import dev.postern.ConfigException;
 import dev.postern.registry.internal.config.Spelling;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.AuthProviderFactory;
+import dev.postern.spi.SealerFactory;
 import dev.postern.spi.SecretSource;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
@@ -91,6 +92,15 @@ public final class Plugins {
         if (factory == null) {
             throw block.error("needs " + (type.equals("jdbc") ? "auth-jdbc" : "a store of type " + type)
                     + " on the class path or module path");
+        }
+        return factory;
+    }
+
+    SealerFactory sealing(Settings block) {
+        SealerFactory factory =
+                byName(SealerFactory.class, any -> "sealer", List.of()).get("sealer");
+        if (factory == null) {
+            throw block.error("needs auth-sealing on the class path or module path");
         }
         return factory;
     }

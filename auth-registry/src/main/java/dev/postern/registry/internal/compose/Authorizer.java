@@ -8,6 +8,7 @@ import dev.postern.Restriction;
 import dev.postern.registry.internal.meter.Allowances;
 import dev.postern.registry.internal.policy.Policy;
 import java.util.Optional;
+import java.util.Set;
 
 /** What a verified caller may do: the credential's restrictions, then the policy, and then its rate limit. */
 public record Authorizer(Optional<Policy> policy, Allowances allowances) {
@@ -31,6 +32,11 @@ public record Authorizer(Optional<Policy> policy, Allowances allowances) {
         } catch (RuntimeException e) {
             return new Result.Refused(Faults.denial("The policy", e), context);
         }
+    }
+
+    /** The caller's roles, with all that they inherit. */
+    public Set<String> rolesOf(AuthContext context) {
+        return policy.isPresent() ? policy.get().rolesOf(context) : context.roles();
     }
 
     /** The admission, if the context's limits of this name have the amount left. */

@@ -3,6 +3,7 @@ package dev.postern.registry.internal.compose;
 import dev.postern.AuthError;
 import dev.postern.BodyException;
 import dev.postern.Reason;
+import dev.postern.RefusedException;
 import dev.postern.store.StoreException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -17,6 +18,9 @@ public final class Faults {
     static AuthError denial(String who, Throwable thrown) {
         if (thrown instanceof BodyException body) {
             return body.error();
+        }
+        if (thrown instanceof RefusedException refusal) {
+            return refusal.error();
         }
         if (thrown instanceof StoreException) {
             return AuthError.of(Reason.STORE_UNAVAILABLE, "The store cannot be used: " + thrown.getMessage());

@@ -9,6 +9,7 @@ import dev.postern.Bytes;
 import dev.postern.Origin;
 import dev.postern.Reason;
 import dev.postern.spi.SingleUse;
+import dev.postern.store.Reprieve;
 import dev.postern.store.Store;
 import dev.postern.store.StoredRecord;
 import dev.postern.store.StoredValue;
@@ -48,7 +49,7 @@ public final class Ledger {
         }
         try {
             for (Origin origin : context.origins()) {
-                if (!holds(origin)) {
+                if (!holds(origin, context)) {
                     return Optional.of(AuthError.of(
                             Reason.REVOKED,
                             "The credential rests on a record in " + origin.collection()
@@ -61,14 +62,21 @@ public final class Ledger {
         }
     }
 
-    private boolean holds(Origin origin) {
+    private boolean holds(Origin origin, AuthContext context) {
         Optional<String> provider = origin.provider();
         if (provider.isPresent()) {
             Member member = members.get(provider.get());
             return member != null && member.provider().stillHolds(origin);
         }
         Optional<StoredRecord> stored = store.get(origin.collection(), origin.key());
-        return stored.isPresent() && stored.get().version() == origin.version();
+        if (stored.isEmpty() || stored.get().version() == origin.version()) {
+            return stored.isPresent();
+        }
+        // An origin that is newer than the record was written by another node, a moment ago.
+        return stored.get().version() < origin.version()
+                ? store.commit(List.of(Write.check(origin.collection(), origin.key(), origin.version())))
+                        .isPresent()
+                : Reprieve.covers(context, stored.get(), store);
     }
 
     /** Spends all the values or none, and says why not. */

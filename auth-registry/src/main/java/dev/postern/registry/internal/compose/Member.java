@@ -11,7 +11,6 @@ import dev.postern.Secret;
 import dev.postern.registry.internal.config.Value;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.Authentication;
-import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
 import dev.postern.spi.Verdict;
 import java.time.InstantSource;
@@ -31,19 +30,14 @@ public final class Member implements AutoCloseable {
     private final Set<String> tokenPrefixes;
     private final List<String> challenges;
     private final Map<String, Object> resourceMetadata;
-    private final String principalPrefix;
-    private final @Nullable Set<String> allowedRoles;
+    private final Confinement confinement;
     private final @Nullable Deadline deadline;
     private final @Nullable Breaker breaker;
 
     /** Reads the common settings, and then makes the provider, so that a mistake in them leaves nothing to close. */
     public Member(String name, Settings settings, InstantSource clock, Supplier<AuthProvider> maker) {
         this.name = name;
-        principalPrefix =
-                settings.find("principal_prefix").map(Setting::asString).orElse("");
-        allowedRoles = settings.find("allowed_roles")
-                .map(roles -> Set.copyOf(roles.asStrings()))
-                .orElse(null);
+        confinement = new Confinement(name, settings);
         deadline = settings.find("timeout")
                 .map(timeout -> new Deadline(name, Value.asPositiveDuration(timeout)))
                 .orElse(null);
@@ -140,7 +134,7 @@ public final class Member implements AutoCloseable {
     }
 
     private Answer withVerdict(Authentication.Verified verified, AuthRequest request) {
-        AuthContext context = confine(verified.context());
+        AuthContext context = confinement.of(verified.context());
         Verdict verdict = provider.authorize(context, request);
         if (verdict == null) {
             return returnedNull();
@@ -150,18 +144,6 @@ public final class Member implements AutoCloseable {
             return new Answer.Failed(deny.error());
         }
         return new Answer.Verified(context, verified.singleUse(), verdict);
-    }
-
-    private AuthContext confine(AuthContext context) {
-        AuthContext.Builder confined = context.toBuilder().provider(name);
-        if (!principalPrefix.isEmpty()) {
-            confined.principal(principalPrefix + context.principal());
-        }
-        if (allowedRoles != null && !allowedRoles.containsAll(context.roles())) {
-            confined.roles(
-                    context.roles().stream().filter(allowedRoles::contains).toList());
-        }
-        return confined.build();
     }
 
     private Answer returnedNull() {

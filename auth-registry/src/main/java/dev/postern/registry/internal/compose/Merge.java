@@ -50,6 +50,7 @@ public record Merge(Optional<String> principalFrom, boolean intersect) {
             context.attributes().forEach(merged::attribute);
             context.restrictions().forEach(merged::restriction);
             context.origins().forEach(merged::origin);
+            context.exchangedFrom().forEach(merged::exchangedFrom);
         }
         contexts.stream()
                 .flatMap(context -> context.expiresAt().stream())

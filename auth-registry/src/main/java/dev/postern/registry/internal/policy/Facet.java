@@ -1,12 +1,12 @@
 package dev.postern.registry.internal.policy;
 
 import dev.postern.spi.Setting;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** A condition that lists values, and the part of a request that it is held against. */
 public enum Facet {
@@ -45,7 +45,11 @@ public enum Facet {
     Collection<String> valuesIn(Question question) {
         return switch (this) {
             case PRINCIPALS -> List.of(question.caller().principal());
-            case PROVIDERS -> Arrays.asList(question.caller().provider().split("\\+", -1));
+            case PROVIDERS ->
+                Stream.concat(
+                                Stream.of(question.caller().provider().split("\\+", -1)),
+                                question.caller().exchangedFrom().stream())
+                        .toList();
             case ROLES -> question.roles();
             case ACCOUNT_TYPES ->
                 question.caller().attributes().get("account_type") instanceof String type ? List.of(type) : List.of();

@@ -8,9 +8,14 @@ import java.util.Map;
 /** What a stranger may be told about a denial: enough to act on, and nothing of the configuration or of what was close. */
 public final class Disclosure {
     private static final Map<Reason, String> TOLD = Map.of(
-            Reason.MISSING_CREDENTIAL, "A credential is required",
-            Reason.EXPIRED, "The credential has expired",
-            Reason.INSUFFICIENT_SCOPE, "The credential lacks a required scope");
+            Reason.MISSING_CREDENTIAL,
+            "A credential is required",
+            Reason.OTP_REQUIRED,
+            "A one-time code is required",
+            Reason.EXPIRED,
+            "The credential has expired",
+            Reason.INSUFFICIENT_SCOPE,
+            "The credential lacks a required scope");
 
     private Disclosure() {}
 

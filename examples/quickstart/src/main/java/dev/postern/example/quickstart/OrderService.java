@@ -1,5 +1,7 @@
 package dev.postern.example.quickstart;
 
+import dev.postern.audit.Actor;
+import dev.postern.registry.Passage;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsParameters;
@@ -30,9 +32,9 @@ final class OrderService implements AutoCloseable {
             }
         });
         Routes routes = Routes.builder()
-                .action(route.method() + " " + route.path(), route.action())
-                .build();
-        server.createContext("/", OrderService::handle).getFilters().add(HttpServerFilter.of(auth, routes));
+                .action(route.method() + " " + route.path(), route.action()).action("POST /sessions", "login").action("DELETE /sessions", "logout").build();
+        HttpServerFilter guard = HttpServerFilter.of(auth, routes);
+        server.createContext("/", call -> handle(call, auth, guard.admission(call).orElseThrow())).getFilters().add(guard);
         server.start();
     }
 
@@ -40,9 +42,19 @@ final class OrderService implements AutoCloseable {
         return URI.create("https://127.0.0.1:" + server.getAddress().getPort());
     }
 
-    private static void handle(HttpExchange call) throws IOException {
+    private static void handle(HttpExchange call, AuthRegistry auth, Passage.Admitted admitted) throws IOException {
         try (call) {
             call.getRequestBody().transferTo(OutputStream.nullOutputStream());
+            Actor caller = Actor.of(admitted.caller(), admitted.request());
+            if (admitted.request().action().equals("login")) {
+                byte[] token = auth.provider(Sessions.class).exchange(caller).token().revealBytes();
+                call.sendResponseHeaders(201, token.length);
+                call.getResponseBody().write(token);
+                return;
+            }
+            if (admitted.request().action().equals("logout")) {
+                auth.provider(Sessions.class).logOut(caller);
+            }
             call.sendResponseHeaders(204, -1);
         }
     }

@@ -22,7 +22,7 @@ public final class Quickstart {
             Certificates.show(tour);
             TokenAndCertificate.show(tour);
             Approvals.show(tour);
-            Keys.show(tour);
+            Keys.show(tour); Logins.show(tour);
         }
     }
 }

@@ -50,8 +50,13 @@ final class Visit implements AutoCloseable {
                 .timeout(Duration.ofSeconds(30));
     }
 
-    void send(String what, HttpRequest.Builder request) throws IOException, InterruptedException {
-        send(what, request, client);
+    HttpRequest.Builder requestTo(String method, String path) {
+        return request().uri(service.url().resolve(path)).method(method, HttpRequest.BodyPublishers.noBody());
+    }
+
+    /** Returns the answer's body. */
+    String send(String what, HttpRequest.Builder request) throws IOException, InterruptedException {
+        return send(what, request, client);
     }
 
     /** Sends over a new connection, in whose handshake the client proves that it holds the certificate's key. */
@@ -60,15 +65,14 @@ final class Visit implements AutoCloseable {
         send(what, request, clientWith(certificate.sslContext(ca)));
     }
 
-    private void send(String what, HttpRequest.Builder request, HttpClient sender)
+    private String send(String what, HttpRequest.Builder request, HttpClient sender)
             throws IOException, InterruptedException {
-        int status = sender.send(request.build(), HttpResponse.BodyHandlers.discarding())
-                .statusCode();
+        HttpResponse<String> response = sender.send(request.build(), HttpResponse.BodyHandlers.ofString());
         AuditEvent decision = decisions.remove();
         String why = decision.error()
                 .map(AuthError::toString)
                 .orElseGet(() -> describe(decision.actor().orElseThrow()));
-        out.printf("%-38s %d %s%n", what, status, why);
+        out.printf("%-38s %d %s%n", what, response.statusCode(), why); return response.body();
     }
 
     private static String describe(AuthContext caller) {

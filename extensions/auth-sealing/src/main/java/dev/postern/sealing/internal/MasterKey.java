@@ -1,0 +1,66 @@
+package dev.postern.sealing.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.crypto.tink.Aead;
+import com.google.crypto.tink.subtle.AesGcmJce;
+import com.google.crypto.tink.subtle.Hkdf;
+import dev.postern.Secret;
+import dev.postern.spi.Location;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.text.Normalizer;
+import java.util.Optional;
+import org.bouncycastle.crypto.generators.Argon2BytesGenerator;
+import org.bouncycastle.crypto.params.Argon2Parameters;
+
+/** What the operator holds: a random key, or a passphrase that is stretched into one. */
+record MasterKey(Secret material, boolean isPassphrase) {
+    private static final int KEY_BYTES = 32;
+    private static final int SHORTEST_PASSPHRASE = 12;
+
+    static MasterKey of(Settings block) {
+        Optional<Setting> file = block.find("file");
+        Optional<Setting> passphrase = block.find("passphrase");
+        if (file.isPresent() == passphrase.isPresent()) {
+            throw block.error("needs either file or passphrase");
+        }
+        Setting setting = file.or(() -> passphrase).orElseThrow();
+        Location location = setting.asLocation();
+        Secret material;
+        try {
+            material = location.read().secret();
+        } catch (IOException e) {
+            throw setting.error("cannot use " + location + ": " + e.getMessage());
+        }
+        if (material.length() < (file.isPresent() ? KEY_BYTES : SHORTEST_PASSPHRASE)) {
+            throw setting.error(
+                    file.isPresent()
+                            ? "must hold at least 32 random bytes, such as what openssl rand -hex 32 prints"
+                            : "must have at least " + SHORTEST_PASSPHRASE + " characters");
+        }
+        return file.isPresent()
+                ? new MasterKey(material, false)
+                : new MasterKey(Secret.of(Normalizer.normalize(material.reveal(), Normalizer.Form.NFC)), true);
+    }
+
+    /** The key that wraps the keyset. These parameters belong to format 1. */
+    Aead wrapping(byte[] salt) throws GeneralSecurityException {
+        if (!isPassphrase) {
+            return new AesGcmJce(Hkdf.computeHkdf(
+                    "HmacSHA256", material.revealBytes(), salt, "postern-master-key-v1".getBytes(UTF_8), KEY_BYTES));
+        }
+        Argon2BytesGenerator argon2 = new Argon2BytesGenerator();
+        argon2.init(new Argon2Parameters.Builder(Argon2Parameters.ARGON2_id)
+                .withMemoryAsKB(64 << 10)
+                .withIterations(6)
+                .withParallelism(4)
+                .withSalt(salt)
+                .build());
+        byte[] key = new byte[KEY_BYTES];
+        argon2.generateBytes(material.revealBytes(), key);
+        return new AesGcmJce(key);
+    }
+}

@@ -1,0 +1,164 @@
+package dev.postern.sealing.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.crypto.tink.Aead;
+import com.google.crypto.tink.KeysetHandle;
+import com.google.crypto.tink.RegistryConfiguration;
+import com.google.crypto.tink.TinkProtoKeysetFormat;
+import com.google.crypto.tink.aead.AeadConfig;
+import com.google.crypto.tink.aead.PredefinedAeadParameters;
+import dev.postern.Bytes;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** The keyset's record: a salt, and the keyset encrypted under the master key. It is made when first needed. */
+final class StoredKeyset {
+    static final String KEY = "sealing";
+    static final String WRONG =
+            "the store's secrets were sealed under another master key. To change keys, give the old one as master_key.previous";
+
+    private static final String COLLECTION = "postern.keysets";
+    private static final int FORMAT = 1;
+    private static final int SALT_BYTES = 16;
+    private static final int ATTEMPTS = 5;
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final byte[] PURPOSE = "postern-keyset-v1".getBytes(UTF_8);
+    private static final SecureRandom RANDOM = new SecureRandom();
+
+    private final Store store;
+    private final MasterKey current;
+    private final Optional<MasterKey> previous;
+    private final Runnable rotated;
+    private final ReentrantLock lock = new ReentrantLock();
+
+    // Guarded by lock. A version that did not open is not tried again, since a passphrase is costly.
+    private long version = Write.ABSENT;
+    private @Nullable Aead opened;
+
+    static final class WrongMasterKey extends Exception {
+        private static final long serialVersionUID = 1;
+    }
+
+    StoredKeyset(Store store, MasterKey current, Optional<MasterKey> previous, Runnable rotated) {
+        this.store = store;
+        this.current = current;
+        this.previous = previous;
+        this.rotated = rotated;
+    }
+
+    /** Opens the keyset, if there is one. */
+    void checkMasterKey() throws WrongMasterKey {
+        if (store.get(COLLECTION, KEY).isPresent()) {
+            keys();
+        }
+    }
+
+    /** The keys as the store has them now. */
+    Aead keys() throws WrongMasterKey {
+        enter();
+        try {
+            AeadConfig.register();
+            for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+                Optional<StoredRecord> stored = store.get(COLLECTION, KEY);
+                if (stored.isPresent()
+                        ? stored.get().version() == version || read(stored.get())
+                        : write(KeysetHandle.newBuilder(), Write.ABSENT)) {
+                    return Optional.ofNullable(opened).orElseThrow(WrongMasterKey::new);
+                }
+            }
+            throw new StoreException("the keyset keeps changing");
+        } catch (GeneralSecurityException e) {
+            throw new StoreException("the keyset cannot be used", e);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void enter() {
+        try {
+            if (lock.tryLock(PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+                return;
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        throw new StoreException("the keyset was not opened in time");
+    }
+
+    /** Returns false if another node changed the record meanwhile. */
+    private boolean read(StoredRecord stored) throws GeneralSecurityException {
+        if (stored.value().format() != FORMAT) {
+            throw new StoreException("the keyset has format " + stored.value().format() + ", from a later release");
+        }
+        Optional<KeysetHandle> keyset = unwrap(stored, current);
+        Optional<KeysetHandle> old =
+                keyset.isPresent() ? Optional.empty() : previous.flatMap(key -> unwrap(stored, key));
+        if (old.isPresent()) {
+            boolean written = write(KeysetHandle.newBuilder(old.get()), stored.version());
+            if (written) {
+                rotated.run();
+            }
+            return written;
+        }
+        version = stored.version();
+        // A node that has not been given the new master key goes on with the keys that it has.
+        opened = keyset.isPresent() ? primitiveOf(keyset.get()) : opened;
+        return true;
+    }
+
+    private static Optional<KeysetHandle> unwrap(StoredRecord stored, MasterKey master) {
+        byte[] data = stored.value().data().toArray();
+        try {
+            return Optional.of(TinkProtoKeysetFormat.parseEncryptedKeyset(
+                    Arrays.copyOfRange(data, SALT_BYTES, data.length),
+                    master.wrapping(Arrays.copyOf(data, SALT_BYTES)),
+                    PURPOSE,
+                    RegistryConfiguration.get()));
+        } catch (GeneralSecurityException | IllegalArgumentException another) {
+            return Optional.empty();
+        }
+    }
+
+    /** Adds a new key for sealing, so that an old master key with an old backup opens nothing new. */
+    private boolean write(KeysetHandle.Builder earlier, long expected) throws GeneralSecurityException {
+        KeysetHandle keyset = earlier.addEntry(
+                        KeysetHandle.generateEntryFromParameters(PredefinedAeadParameters.AES256_GCM)
+                                .withRandomId()
+                                .makePrimary())
+                .build();
+        byte[] salt = new byte[SALT_BYTES];
+        RANDOM.nextBytes(salt);
+        byte[] wrapped = TinkProtoKeysetFormat.serializeEncryptedKeyset(
+                keyset, current.wrapping(salt), PURPOSE, RegistryConfiguration.get());
+        Bytes data = Bytes.of(ByteBuffer.allocate(salt.length + wrapped.length)
+                .put(salt)
+                .put(wrapped)
+                .array());
+        OptionalLong committed = store.commit(
+                List.of(Write.put(COLLECTION, KEY, StoredValue.of(FORMAT, data)).ifVersion(expected)));
+        if (committed.isPresent()) {
+            version = committed.getAsLong();
+            opened = primitiveOf(keyset);
+        }
+        return committed.isPresent();
+    }
+
+    private static Aead primitiveOf(KeysetHandle keyset) throws GeneralSecurityException {
+        return keyset.getPrimitive(RegistryConfiguration.get(), Aead.class);
+    }
+}

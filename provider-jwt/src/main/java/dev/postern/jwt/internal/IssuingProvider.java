@@ -1,0 +1,119 @@
+package dev.postern.jwt.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.Outcome;
+import dev.postern.Page;
+import dev.postern.Resource;
+import dev.postern.audit.Actor;
+import dev.postern.audit.AuditEvent;
+import dev.postern.jwt.IssuedToken;
+import dev.postern.jwt.Token;
+import dev.postern.jwt.TokenIssuer;
+import dev.postern.spi.ProviderContext;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** A {@code jwt} provider that verifies its own tokens, and that the registry can hand out as their {@link TokenIssuer}. */
+final class IssuingProvider extends JwtProvider implements TokenIssuer {
+    private final Mint mint;
+    private final ProviderContext context;
+
+    IssuingProvider(
+            List<String> issuers,
+            SignedTokens signed,
+            Dpop dpop,
+            Set<String> requiredScopes,
+            Mint mint,
+            ProviderContext context) {
+        super(issuers, signed, null, dpop, requiredScopes);
+        this.mint = mint;
+        this.context = context;
+    }
+
+    @Override
+    public IssuedToken issue(Actor actor, AuthContext subject) {
+        IssuedToken issued = mint.issue(subject);
+        context.audit().record(event(actor, "token.issued", issued.token()).build());
+        return issued;
+    }
+
+    @Override
+    public IssuedToken renew(Actor caller) {
+        IssuedToken issued = mint.renew(caller.context());
+        context.audit()
+                .record(event(caller, "token.renewed", issued.token())
+                        .detail("replaces", mint.tokens.idOf(caller.context()).orElseThrow())
+                        .build());
+        return issued;
+    }
+
+    @Override
+    public Optional<Token> find(String id) {
+        return mint.tokens.find(id).filter(this::isAlive).map(OwnTokens.Kept::token);
+    }
+
+    private boolean isAlive(OwnTokens.Kept kept) {
+        return context.lapseOf(mint.tokens
+                        .tie(AuthContext.of(kept.token().subject()), kept)
+                        .build())
+                .filter(lapse -> lapse.outcome() == Outcome.UNAUTHENTICATED)
+                .isEmpty();
+    }
+
+    @Override
+    public Page<Token> list(String subject, String after, int limit) {
+        Page<String> ids = mint.tokens.idsOf(subject, after, limit);
+        return new Page<>(ids.items().stream().flatMap(id -> find(id).stream()).toList(), ids.next());
+    }
+
+    @Override
+    public boolean revoke(Actor actor, String id) {
+        Optional<OwnTokens.Kept> removed = mint.tokens
+                .find(id)
+                .filter(kept ->
+                        context.store().commit(mint.tokens.removing(kept)).isPresent());
+        removed.ifPresent(kept -> context.audit()
+                .record(event(actor, "token.revoked", kept.token()).build()));
+        return removed.isPresent();
+    }
+
+    @Override
+    public void revokeAll(Actor actor, String subject) {
+        mint.tokens.endAllOf(subject);
+        context.audit()
+                .record(actor.did(
+                                "token.revoked_all",
+                                Resource.of("subject", subject),
+                                context.clock().instant())
+                        .build());
+    }
+
+    @Override
+    public String keySet() {
+        return mint.keys.published();
+    }
+
+    @Override
+    public String rotateKey(Actor actor, Duration overlap) {
+        if (overlap.isNegative() || overlap.toDays() > 3660) {
+            throw new IllegalArgumentException("An overlap is from nothing to 3660 days");
+        }
+        String id = mint.keys.rotate(overlap);
+        context.audit()
+                .record(actor.did(
+                                "signing_key.rotated",
+                                Resource.of("signing_key", id),
+                                context.clock().instant())
+                        .detail("overlap", overlap.toString())
+                        .build());
+        return id;
+    }
+
+    private AuditEvent.Builder event(Actor actor, String type, Token token) {
+        return actor.did(type, Resource.of("token", token.id()), context.clock().instant())
+                .detail("subject", token.subject())
+                .detail("expires_at", token.expiresAt().toString());
+    }
+}

@@ -1,0 +1,137 @@
+package dev.postern.jwt.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.Secret;
+import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Sealer;
+import dev.postern.spi.Source;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.Write;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** An issuer's signing keys in the store, which are also where its provider's keys come from. */
+final class OwnKeys implements Source<KeySet> {
+    private static final String COLLECTION = "postern.signing";
+    private static final int ATTEMPTS = 10;
+    private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private final String key;
+    private final Store store;
+    private final Sealer sealer;
+    private final InstantSource clock;
+    private final AtomicLong lastDirectRead = new AtomicLong(System.nanoTime() - PAUSE_NANOS);
+    private volatile View view = new View(Optional.empty(), Optional.of(new KeySet(List.of(), List.of())), Instant.MAX);
+
+    /** The keys of one version of the record, until the next of them retires. */
+    private record View(Optional<StoredRecord> stored, Optional<KeySet> keys, Instant until) {
+        long version() {
+            return stored.isPresent() ? stored.get().version() : Write.ABSENT;
+        }
+    }
+
+    OwnKeys(String issuer, Sealer sealer, ProviderContext context) {
+        key = OwnTokens.hashOf(issuer);
+        store = context.store();
+        clock = context.clock();
+        this.sealer = sealer;
+    }
+
+    @Override
+    public Optional<KeySet> current() {
+        return viewOf(store.get(COLLECTION, key)).keys();
+    }
+
+    /** Reads past the store's cache, since another node may have made a key a moment ago. */
+    @Override
+    public Optional<KeySet> refresh() {
+        long last = lastDirectRead.get();
+        long now = System.nanoTime();
+        return now - last >= PAUSE_NANOS && lastDirectRead.compareAndSet(last, now)
+                ? viewOf(direct()).keys()
+                : current();
+    }
+
+    @Override
+    public Optional<String> problem() {
+        return Optional.empty();
+    }
+
+    private Optional<StoredRecord> direct() {
+        return store.list(COLLECTION, key, "", 1).stream().findFirst();
+    }
+
+    private View viewOf(Optional<StoredRecord> seen) {
+        View last = view;
+        boolean newer = seen.isPresent() && seen.get().version() > last.version();
+        Instant now = clock.instant();
+        if (!newer && now.isBefore(last.until())) {
+            return last;
+        }
+        StoredRecord stored = (newer ? seen : last.stored()).orElseThrow();
+        List<KeyChain.Link> links = KeyChain.read(stored).at(now);
+        View next = new View(
+                Optional.of(stored),
+                Optional.of(
+                        KeySets.ofJwks(links.stream().map(KeyChain.Link::jwk).toList())),
+                links.stream()
+                        .map(KeyChain.Link::until)
+                        .min(Comparator.naturalOrder())
+                        .orElse(Instant.MAX));
+        view = next;
+        return next;
+    }
+
+    /** The record as the store itself has it, so that nothing is signed with a key that was just withdrawn. The first call makes it. */
+    private KeyChain chain() {
+        return direct().map(KeyChain::read).orElseGet(() -> {
+            store.commit(List.of(Write.insert(
+                    COLLECTION,
+                    key,
+                    KeyChain.after(List.of(), Instant.MIN, sealer).write())));
+            return KeyChain.read(
+                    direct().orElseThrow(() -> new StoreException("the signing key that was just made is gone")));
+        });
+    }
+
+    String published() {
+        KeyChain chain = store.get(COLLECTION, key).map(KeyChain::read).orElseGet(this::chain);
+        return JsonText.of(Map.of(
+                "keys",
+                chain.at(clock.instant()).stream().map(KeyChain.Link::jwk).toList()));
+    }
+
+    Secret sign(Map<String, Object> claims) {
+        KeyChain chain = chain();
+        String header = JsonText.of(
+                Map.of("alg", "EdDSA", "typ", "JWT", "kid", chain.keys().get(0).id()));
+        String input = Jws.encode(header.getBytes(UTF_8)) + "."
+                + Jws.encode(JsonText.of(claims).getBytes(UTF_8));
+        return Secret.of(input + "." + Jws.encode(chain.open(sealer).sign(input.getBytes(UTF_8))));
+    }
+
+    String rotate(Duration overlap) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            Optional<StoredRecord> stored = direct();
+            Instant now = clock.instant();
+            KeyChain next = KeyChain.after(
+                    stored.map(found -> KeyChain.read(found).at(now)).orElse(List.of()), now.plus(overlap), sealer);
+            if (store.commit(List.of(Write.put(COLLECTION, key, next.write())
+                            .ifVersion(stored.map(StoredRecord::version).orElse(Write.ABSENT))))
+                    .isPresent()) {
+                return next.keys().get(0).id();
+            }
+        }
+        throw new StoreException("the signing keys keep changing");
+    }
+}

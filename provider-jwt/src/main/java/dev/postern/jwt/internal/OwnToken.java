@@ -1,0 +1,104 @@
+package dev.postern.jwt.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthContext;
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.jwt.Token;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/**
+ * All that is kept of a token that was issued here.
+ *
+ * @param latest the end of the credential behind it, beyond which no renewal goes
+ * @param generation the version of its subject's record; absent if the commit that stored this token wrote that too
+ */
+record OwnToken(
+        String id,
+        AuthContext holder,
+        Instant issuedAt,
+        Instant expiresAt,
+        Optional<Instant> latest,
+        OptionalLong generation)
+        implements Token {
+    private static final int FORMAT = 1;
+    private static final String TYPE = "account_type";
+
+    @Override
+    public String subject() {
+        return holder.principal();
+    }
+
+    @Override
+    public Set<String> roles() {
+        return holder.roles();
+    }
+
+    static Optional<String> typeOf(AuthContext context) {
+        return context.attributes().get(TYPE) instanceof String type ? Optional.of(type) : Optional.empty();
+    }
+
+    /** The parts of a context that a token carries, with these origins. */
+    static AuthContext holderOf(AuthContext subject, List<Origin> origins) {
+        AuthContext.Builder holder =
+                AuthContext.of(subject.principal()).provider(subject.provider()).roles(subject.roles());
+        typeOf(subject).ifPresent(type -> holder.attribute(TYPE, type));
+        subject.exchangedFrom().forEach(holder::exchangedFrom);
+        origins.forEach(holder::origin);
+        return holder.build();
+    }
+
+    StoredValue write() {
+        Map<String, Object> json = new LinkedHashMap<>();
+        json.put("sub", subject());
+        json.put("provider", holder.provider());
+        json.put("exchanged_from", holder.exchangedFrom());
+        json.put("roles", roles());
+        typeOf(holder).ifPresent(type -> json.put(TYPE, type));
+        json.put("issued_at", issuedAt.toString());
+        json.put("expires_at", expiresAt.toString());
+        latest.ifPresent(time -> json.put("latest", time.toString()));
+        generation.ifPresent(version -> json.put("generation", version));
+        json.put(
+                "origins",
+                holder.origins().stream()
+                        .map(origin -> List.of(origin.collection(), origin.key(), origin.version()))
+                        .toList());
+        return StoredValue.of(FORMAT, Bytes.of(JsonText.of(json))).until(expiresAt);
+    }
+
+    static OwnToken read(String id, StoredRecord stored) {
+        return JsonText.read(stored, FORMAT, "a token", json -> {
+            AuthContext.Builder holder = AuthContext.of(JsonText.text(json, "sub"))
+                    .provider(JsonText.text(json, "provider"))
+                    .roles(Json.asList(json.get("roles")).stream()
+                            .map(String::valueOf)
+                            .toList());
+            Json.asList(json.get("exchanged_from")).forEach(provider -> holder.exchangedFrom(provider.toString()));
+            Optional.ofNullable(json.get(TYPE)).ifPresent(type -> holder.attribute(TYPE, type));
+            for (Object origin : (List<?>) requireNonNull(json.get("origins"))) {
+                List<?> parts = (List<?>) origin;
+                holder.origin(
+                        new Origin((String) parts.get(0), (String) parts.get(1), ((Number) parts.get(2)).longValue()));
+            }
+            return new OwnToken(
+                    id,
+                    holder.build(),
+                    Instant.parse(JsonText.text(json, "issued_at")),
+                    Instant.parse(JsonText.text(json, "expires_at")),
+                    Optional.ofNullable((String) json.get("latest")).map(Instant::parse),
+                    json.get("generation") instanceof Number version
+                            ? OptionalLong.of(version.longValue())
+                            : OptionalLong.empty());
+        });
+    }
+}

@@ -1,0 +1,140 @@
+package dev.postern.jwt.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.AuthContext;
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.Page;
+import dev.postern.Reason;
+import dev.postern.store.Store;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.regex.Pattern;
+
+/**
+ * One issuer's live tokens in the store. A token counts only while its record is there, and while its subject's record has
+ * the version that it had then.
+ */
+final class OwnTokens {
+    private static final String TOKENS = "postern.tokens";
+    private static final String SUBJECTS = "postern.tokens.subjects";
+    private static final String INDEX = "postern.tokens.index";
+    private static final StoredValue MARK = StoredValue.of(1, Bytes.of(""));
+    private static final Pattern ID = Pattern.compile("[0-9a-f-]{36}");
+
+    private final String issuer;
+    private final String prefix;
+    private final Store store;
+
+    /** A token with the version of its record. */
+    record Kept(OwnToken token, long version) {}
+
+    OwnTokens(String issuer, Store store) {
+        this.issuer = issuer;
+        this.store = store;
+        prefix = hashOf(issuer).substring(0, 16) + "/";
+    }
+
+    static String hashOf(String text) {
+        return Bytes.sha256(text.getBytes(UTF_8)).toHex();
+    }
+
+    private String keyOf(String subject) {
+        return hashOf(issuer.length() + ":" + issuer + subject);
+    }
+
+    Optional<Kept> find(String id) {
+        return ID.matcher(id).matches()
+                ? store.get(TOKENS, prefix + id).map(stored -> new Kept(OwnToken.read(id, stored), stored.version()))
+                : Optional.empty();
+    }
+
+    /** The id of the token that the caller rests on. */
+    Optional<String> idOf(AuthContext caller) {
+        return caller.origins().stream()
+                .filter(origin ->
+                        origin.collection().equals(TOKENS) && origin.key().startsWith(prefix))
+                .map(origin -> origin.key().substring(prefix.length()))
+                .reduce((earlier, later) -> later);
+    }
+
+    /** Makes a verified token's context rest on the token's records, so that the registry sees to its revocation. */
+    AuthContext.Builder tie(AuthContext.Builder context, Map<String, Object> claims, Instant now) throws Rejection {
+        Kept kept = find(String.valueOf(claims.get("jti"))).orElse(null);
+        if (kept == null) {
+            // Its record expires without any allowance for skew.
+            Validity.check(claims, Duration.ZERO, now);
+            throw new Rejection(Reason.REVOKED, "The token has been revoked");
+        }
+        return tie(context, kept);
+    }
+
+    AuthContext.Builder tie(AuthContext.Builder context, Kept kept) {
+        OwnToken token = kept.token();
+        AuthContext holder = token.holder();
+        holder.attributes().forEach(context::attribute);
+        holder.exchangedFrom().forEach(context::exchangedFrom);
+        holder.origins().forEach(context::origin);
+        return context.exchangedFrom(holder.provider())
+                .attribute("token_id", token.id())
+                .expiresAt(token.expiresAt())
+                .origin(new Origin(
+                        SUBJECTS, keyOf(token.subject()), token.generation().orElse(kept.version())))
+                .origin(new Origin(TOKENS, prefix + token.id(), kept.version()));
+    }
+
+    /** The version of the subject's record, if it has one. */
+    OptionalLong generationOf(String subject) {
+        return store.get(SUBJECTS, keyOf(subject)).stream()
+                .mapToLong(StoredRecord::version)
+                .findFirst();
+    }
+
+    /**
+     * Stores a token, unless a condition fails. One without a generation starts a new one, which ends the subject's others.
+     *
+     * @param seen what {@link #generationOf} said
+     */
+    boolean add(OwnToken token, OptionalLong seen, List<Write> along) {
+        String subject = keyOf(token.subject());
+        List<Write> writes = new ArrayList<>(along);
+        writes.add(Write.insert(TOKENS, prefix + token.id(), token.write()));
+        writes.add(Write.put(INDEX, subject + "/" + token.id(), MARK.until(token.expiresAt())));
+        long expected = seen.orElse(Write.ABSENT);
+        writes.add(
+                token.generation().isPresent()
+                        ? Write.check(SUBJECTS, subject, expected)
+                        : Write.put(SUBJECTS, subject, MARK).ifVersion(expected));
+        return store.commit(writes).isPresent();
+    }
+
+    /** The writes that remove a token, if it is still there. */
+    List<Write> removing(Kept kept) {
+        return List.of(
+                Write.delete(TOKENS, prefix + kept.token().id()).ifVersion(kept.version()),
+                Write.delete(
+                        INDEX,
+                        keyOf(kept.token().subject()) + "/" + kept.token().id()));
+    }
+
+    void endAllOf(String subject) {
+        store.commit(List.of(Write.put(SUBJECTS, keyOf(subject), MARK)));
+    }
+
+    Page<String> idsOf(String subject, String after, int limit) {
+        String start = keyOf(subject) + "/";
+        List<String> ids = store.list(INDEX, start, start + after, limit).stream()
+                .map(entry -> entry.key().substring(start.length()))
+                .toList();
+        return new Page<>(ids, ids.size() < limit ? Optional.empty() : Optional.of(ids.get(limit - 1)));
+    }
+}

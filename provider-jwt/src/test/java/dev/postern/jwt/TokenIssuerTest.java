@@ -1,0 +1,239 @@
+package dev.postern.jwt;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.JWSVerifier;
+import com.nimbusds.jose.crypto.Ed25519Verifier;
+import com.nimbusds.jose.crypto.factories.DefaultJWSVerifierFactory;
+import com.nimbusds.jose.jwk.JWKSet;
+import com.nimbusds.jose.jwk.OctetKeyPair;
+import com.nimbusds.jose.proc.SecurityContext;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.proc.DefaultJWTClaimsVerifier;
+import com.nimbusds.jwt.proc.DefaultJWTProcessor;
+import dev.postern.AuthContext;
+import dev.postern.AuthError;
+import dev.postern.Decision;
+import dev.postern.Origin;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.Restriction;
+import dev.postern.Secret;
+import dev.postern.audit.Actor;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.MemoryStore;
+import dev.postern.registry.ProviderConfig;
+import dev.postern.registry.Rule;
+import dev.postern.store.Store;
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.security.Jwks;
+import java.security.Key;
+import java.security.PublicKey;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import javax.crypto.spec.SecretKeySpec;
+import org.junit.jupiter.api.Test;
+
+class TokenIssuerTest extends JwtFixture {
+    private static final Actor ADMIN = Actor.named("admin");
+    private static final ProviderConfig VERIFYING = ProviderConfig.ofType("jwt")
+            .with("issuer", "https://auth.example.com")
+            .with("audience", "orders");
+
+    private final Store store = new MemoryStore(clock);
+    private final AuthRegistry auth = node(VERIFYING.with("issue", Map.of()));
+    private final TokenIssuer tokens = auth.provider(TokenIssuer.class);
+
+    private AuthRegistry node(ProviderConfig provider) {
+        AuthRegistry node = AuthRegistry.builder()
+                .clock(clock)
+                .store(store)
+                .variables(Map.of())
+                .provider(provider)
+                .set("master_key", Map.of("file", Secret.of("k".repeat(32))))
+                .set("roles", Map.of("admin", Map.of(), "owner", Map.of("inherits", "admin")))
+                .rule(Rule.allow("all"))
+                .build();
+        resources.push(node);
+        return node;
+    }
+
+    private static AuthContext.Builder account(String name, String type, String... roles) {
+        return AuthContext.of(name)
+                .attribute("account_type", type)
+                .roles(List.of(roles))
+                .exchangeable(true);
+    }
+
+    private IssuedToken issue(AuthContext.Builder subject) {
+        return tokens.issue(ADMIN, subject.build());
+    }
+
+    private String use(IssuedToken token) {
+        return check(auth, token.secret().reveal());
+    }
+
+    private Actor holderOf(IssuedToken token) {
+        return new Actor(((Decision.Allowed) decide(auth, token.secret().reveal())).context(), Optional.empty());
+    }
+
+    @Test
+    void nimbusAndJjwtVerifyOurTokensFromThePublishedKeys() throws Exception {
+        clock.set(Instant.now());
+        IssuedToken issued = issue(account("alice", "human", "reader"));
+        JWKSet published = JWKSet.parse(tokens.keySet());
+        // Nimbus's processor has no selector for Ed25519 keys, so it is handed its own verifier for the key that the
+        // token names.
+        DefaultJWTProcessor<SecurityContext> nimbus = new DefaultJWTProcessor<>();
+        nimbus.setJWSKeySelector((header, context) -> List.of(new SecretKeySpec(new byte[1], "unused")));
+        nimbus.setJWSVerifierFactory(new DefaultJWSVerifierFactory() {
+            @Override
+            public JWSVerifier createJWSVerifier(JWSHeader header, Key unused) throws JOSEException {
+                return new Ed25519Verifier((OctetKeyPair) published.getKeyByKeyId(header.getKeyID()));
+            }
+        });
+        nimbus.setJWTClaimsSetVerifier(new DefaultJWTClaimsVerifier<>(
+                "orders",
+                new JWTClaimsSet.Builder().issuer("https://auth.example.com").build(),
+                Set.of("sub", "iat", "exp", "jti", "roles", "account_type")));
+        Key key = Jwks.setParser()
+                .build()
+                .parse(tokens.keySet())
+                .iterator()
+                .next()
+                .toKey();
+
+        assertThat(nimbus.process(issued.secret().reveal(), null).getJWTID())
+                .isEqualTo(issued.token().id());
+        assertThat(Jwts.parser()
+                        .verifyWith((PublicKey) key)
+                        .requireAudience("orders")
+                        .build()
+                        .parseSignedClaims(issued.secret().reveal())
+                        .getPayload())
+                .containsEntry("sub", "alice")
+                .containsEntry("roles", List.of("reader"))
+                .containsEntry("account_type", "human");
+    }
+
+    @Test
+    void lifetimesGoByKindOfAccountAndNeverPastTheCredential() {
+        assertThat(Stream.of(
+                                account("a", "human"),
+                                account("b", "system"),
+                                account("c", "human", "owner"),
+                                account("d", "system", "admin"),
+                                account("e", "human").expiresAt(clock.instant().plusSeconds(3600)))
+                        .map(subject -> Duration.between(
+                                        clock.instant(), issue(subject).token().expiresAt())
+                                .toHours()))
+                .containsExactly(720L, 8760L, 8L, 8L, 1L);
+    }
+
+    @Test
+    void aTokenEndsOnTimeCachedOrNotAndNoRenewalOutlastsItsCredential() {
+        IssuedToken first =
+                issue(account("alice", "human").expiresAt(clock.instant().plusSeconds(60)));
+        IssuedToken unseen =
+                issue(account("alice", "human").expiresAt(clock.instant().plusSeconds(60)));
+        IssuedToken renewed = tokens.renew(holderOf(first));
+        assertThat(use(renewed)).isEqualTo("alice");
+        clock.advance(Duration.ofSeconds(60));
+
+        assertThat(List.of(use(renewed), use(unseen))).containsOnly("expired");
+    }
+
+    @Test
+    void revocationsHoldForCachedTokensAndOnNodesThatOnlyVerify() {
+        IssuedToken one = issue(account("alice", "human"));
+        IssuedToken two = issue(account("alice", "human"));
+        IssuedToken bobs = issue(account("bob", "human"));
+        AuthRegistry verifier =
+                node(VERIFYING.with("jwks_uri", Secret.of(tokens.keySet())).with("revocations", true));
+        Supplier<List<String>> answers = () -> Stream.of(
+                        use(one),
+                        use(two),
+                        use(bobs),
+                        check(verifier, two.secret().reveal()))
+                .toList();
+        assertThat(answers.get()).containsExactly("alice", "alice", "bob", "alice");
+
+        assertThat(List.of(
+                        tokens.revoke(ADMIN, one.token().id()),
+                        tokens.revoke(ADMIN, one.token().id())))
+                .containsExactly(true, false);
+        assertThat(answers.get()).containsExactly("revoked", "alice", "bob", "alice");
+        assertThat(tokens.list("alice", "", 10).items())
+                .extracting(Token::id)
+                .containsExactly(two.token().id());
+
+        tokens.revokeAll(ADMIN, "alice");
+        assertThat(answers.get()).containsExactly("revoked", "revoked", "bob", "revoked");
+        assertThat(tokens.find(two.token().id())).isEmpty();
+        assertThat(use(issue(account("alice", "human")))).isEqualTo("alice");
+    }
+
+    @Test
+    void renewalEndsTheOldTokenAndASystemAccountHasOnlyOne() {
+        IssuedToken old = issue(account("robot", "system"));
+        Actor holder = holderOf(old);
+        IssuedToken renewed = tokens.renew(holder);
+        assertThat(List.of(use(old), use(renewed))).containsExactly("revoked", "robot");
+        assertThatThrownBy(() -> tokens.renew(holder)).hasMessageContaining("revoked");
+        Actor next = holderOf(renewed);
+
+        IssuedToken replacement = issue(account("robot", "system"));
+
+        assertThat(List.of(use(renewed), use(replacement))).containsExactly("revoked", "robot");
+        assertThatThrownBy(() -> tokens.renew(next)).hasMessageContaining("revoked");
+    }
+
+    @Test
+    void anOldKeyVerifiesForTheOverlapAndNoLonger() {
+        IssuedToken old = issue(account("alice", "human"));
+        AuthContext earlier = holderOf(old).context();
+        tokens.rotateKey(ADMIN, Duration.ofHours(1));
+        IssuedToken middle = issue(account("alice", "human"));
+        String newest = tokens.rotateKey(ADMIN, Duration.ofHours(2));
+        assertThat(List.of(use(old), use(middle))).containsOnly("alice");
+        clock.advance(Duration.ofHours(1));
+
+        assertThat(List.of(use(old), use(middle))).containsExactly("unknown_key", "alice");
+        assertThat(auth.lapseOf(earlier).map(AuthError::reason)).contains(Reason.REVOKED);
+        assertThat(tokens.keySet().split("\"kid\":\"", -1))
+                .hasSize(3)
+                .satisfies(parts -> assertThat(parts[1]).startsWith(newest));
+        tokens.rotateKey(ADMIN, Duration.ZERO);
+        assertThat(List.of(use(middle), use(issue(account("alice", "human"))))).containsExactly("unknown_key", "alice");
+    }
+
+    @Test
+    void noTokenIsIssuedThatWouldGrantMoreThanItsCredential() {
+        assertThat(List.of(
+                        AuthContext.of("certificate").build(),
+                        AuthContext.anonymous().exchangeable(true).build(),
+                        account("scoped", "human")
+                                .restriction(new Restriction.Actions(Set.of("read")))
+                                .build(),
+                        account("revoked", "human")
+                                .origin(new Origin("keys", "gone", 1))
+                                .build(),
+                        holderOf(issue(account("alice", "human"))).context()))
+                .allSatisfy(subject ->
+                        assertThatThrownBy(() -> tokens.issue(ADMIN, subject)).isInstanceOf(RefusedException.class));
+        assertThatThrownBy(() -> tokens.renew(ADMIN)).isInstanceOf(RefusedException.class);
+        assertThatThrownBy(() -> registry(VERIFYING.with("issue", Map.of())))
+                .hasMessageContaining("needs a master_key");
+        assertThatThrownBy(() -> node(local().with("issue", Map.of())))
+                .hasMessageContaining("cannot be used with issue");
+    }
+}

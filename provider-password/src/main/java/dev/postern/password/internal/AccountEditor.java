@@ -1,0 +1,117 @@
+package dev.postern.password.internal;
+
+import dev.postern.Resource;
+import dev.postern.audit.Actor;
+import dev.postern.audit.AuditEvent;
+import dev.postern.password.Account;
+import dev.postern.password.Account.Status;
+import dev.postern.spi.ProviderContext;
+import dev.postern.store.StoreException;
+import dev.postern.store.Write;
+import java.lang.reflect.Type;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/** Makes one change to a stored account, whatever else changes it meanwhile, and audits it. */
+record AccountEditor(Login login, ProviderContext context) {
+    private static final int ATTEMPTS = 10;
+
+    /** What becomes of an account, what else is written in the same commit, and what the audit trail is told. */
+    record Edit(AccountRecord next, List<Write> along, Map<String, String> details) {
+        Edit(AccountRecord next) {
+            this(next, List.of(), Map.of());
+        }
+    }
+
+    private record View(
+            String username,
+            Type type,
+            Status status,
+            Set<String> roles,
+            Set<String> tags,
+            boolean hasTotp,
+            Optional<Instant> createdAt,
+            Optional<Instant> lockedUntil)
+            implements Account {}
+
+    Account view(Entry entry) {
+        AccountRecord account = entry.account();
+        return new View(
+                account.username(),
+                account.type(),
+                account.status(),
+                account.roles(),
+                account.tags(),
+                entry.hasTotp(),
+                account.createdAt(),
+                login.lockout.lockedUntil(account.target()));
+    }
+
+    /** The account. Its absence may only be remembered, so the store itself must confirm that. */
+    Entry require(String username) {
+        Optional<String> key = Names.keyOf(username);
+        return key.flatMap(login::find)
+                .or(() -> key.filter(absent -> !login.stored.confirms(absent, Write.ABSENT))
+                        .flatMap(login::find))
+                .orElseThrow(() -> new NoSuchElementException("There is no such account"));
+    }
+
+    Entry requireStored(String username) {
+        Entry entry = require(username);
+        if (!entry.isStored()) {
+            throw new IllegalStateException("The account " + entry.account().username()
+                    + " stands in the configuration, and can be changed only there");
+        }
+        return entry;
+    }
+
+    Account add(Actor actor, AccountRecord account) {
+        if (login.configured.current().byKey().containsKey(account.key()) || !login.stored.add(account)) {
+            throw new IllegalStateException("There is an account named " + account.username() + " already");
+        }
+        announce(
+                actor,
+                "account.created",
+                account,
+                Map.of(
+                        "type",
+                        account.type().name().toLowerCase(Locale.ROOT),
+                        "roles",
+                        String.join(", ", account.roles())));
+        return view(require(account.username()));
+    }
+
+    Account change(Actor actor, String username, String event, Function<Entry, Edit> change) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            Entry entry = requireStored(username);
+            if (entry.account().status() == Account.Status.DELETED) {
+                throw new IllegalStateException("The account " + entry.account().username() + " has been deleted");
+            }
+            Edit edit = change.apply(entry);
+            if (edit.next().equals(entry.account())) {
+                if (login.stored.confirms(entry.account().key(), entry.version())) {
+                    return view(entry);
+                }
+            } else if (login.stored.replace(entry, edit.next(), edit.along())) {
+                announce(actor, event, edit.next(), edit.details());
+                return view(require(username));
+            }
+        }
+        throw new StoreException("the account keeps changing");
+    }
+
+    void announce(Actor actor, String type, AccountRecord account, Map<String, String> details) {
+        AuditEvent.Builder event = actor.did(
+                type,
+                Resource.of("account", account.username()),
+                context.clock().instant());
+        details.forEach(event::detail);
+        context.audit().record(event.build());
+    }
+}

@@ -1,0 +1,91 @@
+package dev.postern.password.internal;
+
+import dev.postern.AuthContext;
+import dev.postern.Bytes;
+import dev.postern.Origin;
+import dev.postern.password.Account;
+import dev.postern.password.Account.Status;
+import java.time.Instant;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.UUID;
+
+/**
+ * All that is kept of an account.
+ *
+ * @param era changes whenever the account's sessions and tokens are ended
+ */
+record AccountRecord(
+        String username,
+        Account.Type type,
+        Status status,
+        Set<String> roles,
+        Set<String> tags,
+        Optional<PasswordHash> hash,
+        Optional<SecondFactor> totp,
+        Optional<Instant> createdAt,
+        String era) {
+    /**
+     * A sealed secret for one-time codes.
+     *
+     * @param confirmedAt the step of the code that turned it on, which is thereby spent
+     */
+    record SecondFactor(Bytes sealed, OptionalLong confirmedAt) {}
+
+    String key() {
+        return Names.requireKey(username);
+    }
+
+    AccountRecord withStatus(Status next) {
+        return new AccountRecord(username, type, next, roles, tags, hash, totp, createdAt, era);
+    }
+
+    AccountRecord withRoles(Set<String> next) {
+        return new AccountRecord(username, type, status, next, tags, hash, totp, createdAt, era);
+    }
+
+    AccountRecord withTags(Set<String> next) {
+        return new AccountRecord(username, type, status, roles, next, hash, totp, createdAt, era);
+    }
+
+    AccountRecord withHash(Optional<PasswordHash> next) {
+        return new AccountRecord(username, type, status, roles, tags, next, totp, createdAt, era);
+    }
+
+    AccountRecord withTotp(Optional<SecondFactor> next) {
+        return new AccountRecord(username, type, status, roles, tags, hash, next, createdAt, era);
+    }
+
+    AccountRecord inNewEra() {
+        return new AccountRecord(
+                username,
+                type,
+                status,
+                roles,
+                tags,
+                hash,
+                totp,
+                createdAt,
+                UUID.randomUUID().toString());
+    }
+
+    Lockout.Target target() {
+        return new Lockout.Target(key(), 0);
+    }
+
+    /** Where its secret for one-time codes is sealed to. */
+    String totpPlace() {
+        return "postern.accounts " + key() + " totp";
+    }
+
+    AuthContext context(Origin origin) {
+        return AuthContext.of(username)
+                .roles(roles)
+                .attribute("account_type", type.name().toLowerCase(Locale.ROOT))
+                .origin(origin)
+                .exchangeable(true)
+                .build();
+    }
+}

@@ -1,0 +1,64 @@
+package dev.postern.password.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.MessageDigest;
+import java.util.Base64;
+import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.commons.codec.digest.Md5Crypt;
+import org.apache.commons.codec.digest.Sha2Crypt;
+import org.bouncycastle.crypto.generators.OpenBSDBCrypt;
+
+/** A hash of the kinds that {@code htpasswd} writes. They are checked, and never made. */
+final class CryptHash implements PasswordHash {
+    /** bcrypt ignores the rest of a longer password. */
+    static final int BCRYPT_BYTES = 72;
+
+    private static final Pattern BCRYPT = Pattern.compile("\\$2[aby]\\$(0[4-9]|1[0-6])\\$[./A-Za-z0-9]{53}");
+    private static final Pattern WEAK = Pattern.compile(
+            "\\$apr1\\$[./A-Za-z0-9]{1,8}\\$[./A-Za-z0-9]{22}|\\$[56]\\$(rounds=[1-9]\\d{3,5}\\$)?[./A-Za-z0-9]{1,16}\\$[./A-Za-z0-9]{43,86}|\\{SHA}[A-Za-z0-9+/]{27}=");
+
+    private final String text;
+
+    private CryptHash(String text) {
+        this.text = text;
+    }
+
+    static CryptHash parse(String text) {
+        if (!BCRYPT.matcher(text).matches() && !WEAK.matcher(text).matches()) {
+            throw new IllegalArgumentException(
+                    "The hash is not Argon2, bcrypt of cost 4 to 16, or htpasswd's MD5, SHA-1 or SHA-2");
+        }
+        return new CryptHash(text);
+    }
+
+    boolean isWeak() {
+        return !text.startsWith("$2");
+    }
+
+    @Override
+    public boolean matches(byte[] password) {
+        if (!isWeak()) {
+            return OpenBSDBCrypt.checkPassword(text, password);
+        }
+        // Commons Codec wipes the array that it is given.
+        String made = switch (text.charAt(1)) {
+            case 'a' -> Md5Crypt.apr1Crypt(password.clone(), text);
+            case '5' -> Sha2Crypt.sha256Crypt(password.clone(), text);
+            case '6' -> Sha2Crypt.sha512Crypt(password.clone(), text);
+            default -> "{SHA}" + Base64.getEncoder().encodeToString(DigestUtils.sha1(password));
+        };
+        return MessageDigest.isEqual(made.getBytes(UTF_8), text.getBytes(UTF_8));
+    }
+
+    @Override
+    public int kibibytes() {
+        return 4;
+    }
+
+    @Override
+    public String text() {
+        return text;
+    }
+}

@@ -1,0 +1,25 @@
+package dev.postern.password.internal;
+
+import dev.postern.Origin;
+import dev.postern.Secret;
+import dev.postern.spi.Source;
+import dev.postern.store.Write;
+import java.util.Optional;
+
+/**
+ * An account as it was found.
+ *
+ * @param origin what its logins rest on
+ * @param version of its record, or {@link Write#ABSENT} if it stands in the configuration
+ * @param configuredTotp the secret for one-time codes that the configuration names
+ */
+record Entry(AccountRecord account, Origin origin, long version, Optional<Source<Secret>> configuredTotp) {
+    boolean isStored() {
+        return version != Write.ABSENT;
+    }
+
+    boolean hasTotp() {
+        return configuredTotp.isPresent()
+                || account.totp().filter(totp -> totp.confirmedAt().isPresent()).isPresent();
+    }
+}

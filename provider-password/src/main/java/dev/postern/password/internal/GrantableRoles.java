@@ -1,0 +1,33 @@
+package dev.postern.password.internal;
+
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The setting {@code roles}, by which a slip in a role's name is an error. */
+record GrantableRoles(Set<String> patterns) {
+    static GrantableRoles of(Settings settings) {
+        return new GrantableRoles(Collections.unmodifiableSet(
+                new TreeSet<>(settings.find("roles").map(Setting::asStrings).orElse(List.of()))));
+    }
+
+    /** The roles, if each is listed or is held already. */
+    Set<String> check(Collection<String> roles, Set<String> held) {
+        Set<String> names = Names.labels("roles", roles);
+        for (String role : names) {
+            if (!held.contains(role)
+                    && patterns.stream()
+                            .noneMatch(pattern -> pattern.endsWith("*")
+                                    ? role.startsWith(pattern.substring(0, pattern.length() - 1))
+                                    : role.equals(pattern))) {
+                throw new IllegalArgumentException(
+                        "The role " + role + " is not among the password provider's roles, which are " + patterns);
+            }
+        }
+        return names;
+    }
+}

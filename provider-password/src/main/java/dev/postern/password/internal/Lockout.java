@@ -1,0 +1,154 @@
+package dev.postern.password.internal;
+
+import dev.postern.AuthError;
+import dev.postern.Bytes;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.nio.ByteBuffer;
+import java.nio.LongBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/**
+ * Counts wrong guesses in the store. A guess is counted before it is checked and taken back if it was right, so guesses that
+ * arrive at once, on any node, get no further than those that arrive in turn.
+ */
+final class Lockout {
+    private static final String COLLECTION = "postern.guesses";
+    private static final int FORMAT = 1;
+    private static final int ATTEMPTS = 100;
+
+    private final Store store;
+    private final InstantSource clock;
+    private final int failures;
+    private final Duration window;
+    private final Duration penalty;
+
+    /**
+     * Whose guesses are counted, and in which record.
+     *
+     * @param owner tells apart the unknown names that share a record
+     */
+    record Target(String key, long owner) {}
+
+    private record Tally(long version, List<Long> times) {}
+
+    Lockout(Optional<Settings> block, Store store, InstantSource clock) {
+        this.store = store;
+        this.clock = clock;
+        failures = block.flatMap(keys -> keys.find("failures"))
+                .map(most -> most.asInt(1, 1000))
+                .orElse(10);
+        window = span(block, "within");
+        penalty = span(block, "for");
+    }
+
+    private static Duration span(Optional<Settings> block, String key) {
+        Optional<Setting> setting = block.flatMap(keys -> keys.find(key));
+        Duration span = setting.map(Setting::asDuration).orElse(Duration.ofMinutes(15));
+        if (span.toSeconds() < 1 || span.toDays() > 366) {
+            throw setting.orElseThrow().error("must be from 1s to 366d");
+        }
+        return span;
+    }
+
+    Optional<Instant> lockedUntil(Target target) {
+        return endOfLock(read(target).times());
+    }
+
+    void checkOpen(Target target) {
+        checkOpen(read(target).times());
+    }
+
+    /** Counts a guess, and returns the mark by which to take it back. */
+    long count(Target target) {
+        long now = clock.millis();
+        update(target, times -> {
+            checkOpen(times);
+            // A full tally is a lock that has been served.
+            Stream<Long> recent = times.size() >= failures
+                    ? Stream.empty()
+                    : times.stream().filter(time -> time > now - window.toMillis());
+            return Stream.concat(recent, Stream.of(now)).toList();
+        });
+        return now;
+    }
+
+    void takeBack(Target target, long mark) {
+        update(target, times -> {
+            List<Long> rest = new ArrayList<>(times);
+            rest.remove(Long.valueOf(mark));
+            return rest;
+        });
+    }
+
+    static Write forgetting(Target target) {
+        return Write.delete(COLLECTION, target.key());
+    }
+
+    private void checkOpen(List<Long> times) {
+        endOfLock(times).ifPresent(end -> {
+            throw new RefusedException(
+                    AuthError.of(Reason.LOCKED_OUT, "The account is locked after " + failures + " wrong guesses")
+                            .withRetryAfter(Duration.between(clock.instant(), end)));
+        });
+    }
+
+    private Optional<Instant> endOfLock(List<Long> times) {
+        return times.size() < failures
+                ? Optional.empty()
+                : Optional.of(Instant.ofEpochMilli(Collections.max(times)).plus(penalty))
+                        .filter(clock.instant()::isBefore);
+    }
+
+    private Tally read(Target target) {
+        StoredRecord stored = store.get(COLLECTION, target.key()).orElse(null);
+        if (stored == null) {
+            return new Tally(Write.ABSENT, List.of());
+        }
+        if (stored.value().format() != FORMAT) {
+            throw new StoreException("a tally of guesses has the format of a later release");
+        }
+        LongBuffer numbers = ByteBuffer.wrap(stored.value().data().toArray()).asLongBuffer();
+        return new Tally(
+                stored.version(),
+                numbers.get() == target.owner()
+                        ? LongStream.generate(numbers::get)
+                                .limit(numbers.remaining())
+                                .boxed()
+                                .toList()
+                        : List.of());
+    }
+
+    private void update(Target target, UnaryOperator<List<Long>> change) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            Tally tally = read(target);
+            List<Long> times = change.apply(tally.times());
+            ByteBuffer numbers =
+                    ByteBuffer.allocate((1 + times.size()) * Long.BYTES).putLong(target.owner());
+            times.forEach(numbers::putLong);
+            StoredValue value = StoredValue.of(FORMAT, Bytes.of(numbers.array()))
+                    .until(clock.instant().plus(window).plus(penalty));
+            if (store.commit(List.of(Write.put(COLLECTION, target.key(), value).ifVersion(tally.version())))
+                    .isPresent()) {
+                return;
+            }
+        }
+        throw new StoreException("a tally of guesses keeps changing");
+    }
+}

@@ -1,0 +1,122 @@
+package dev.postern.password.internal;
+
+import dev.postern.AuthError;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.Resource;
+import dev.postern.Secret;
+import dev.postern.audit.Actor;
+import dev.postern.password.Account;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import dev.postern.spi.SingleUse;
+import dev.postern.spi.Source;
+import dev.postern.store.StoreException;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/** The checklist for a password. Each refusal is a {@link RefusedException}, whose message names no user. */
+final class Login {
+    private static final AuthError WRONG =
+            AuthError.of(Reason.INVALID_CREDENTIAL, "The user name, the password or the code is wrong");
+
+    final ConfiguredAccounts configured;
+    final StoredAccounts stored;
+    final Hasher hasher;
+    final Lockout lockout;
+
+    private final Decoys decoys;
+    private final ProviderContext context;
+
+    Login(Settings settings, GrantableRoles roles, ProviderContext context) {
+        this.context = context;
+        hasher = new Hasher(settings);
+        configured = new ConfiguredAccounts(settings, roles, context);
+        stored = new StoredAccounts(context.store());
+        lockout = new Lockout(settings.find("lockout").map(Setting::asBlock), context.store(), context.clock());
+        decoys = new Decoys(context.store(), hasher.decoy());
+    }
+
+    Optional<Entry> find(String key) {
+        Optional<Entry> inStore = stored.find(key);
+        return Optional.ofNullable(configured.current().byKey().get(key)).or(() -> inStore);
+    }
+
+    Authentication verify(String username, Secret password, Optional<Secret> code) {
+        String key = Names.keyOf(username)
+                .filter(unused -> password.length() <= Hasher.LONGEST_PASSWORD)
+                .orElseThrow(() -> new RefusedException(WRONG));
+        Decoys.Decoy decoy = decoys.of(key, configured.current().hashes(), stored.hasAny());
+        Entry entry =
+                find(key).filter(found -> found.account().hash().isPresent()).orElse(null);
+        if (entry == null) {
+            guess(decoy.target(), decoy.hash(), password);
+            throw new RefusedException(WRONG);
+        }
+        AccountRecord account = entry.account();
+        long mark = guess(account.target(), account.hash().orElseThrow(), password);
+        // A wrong code leaves the guess counted.
+        List<SingleUse> use = entry.hasTotp() && code.isPresent() ? List.of(checkCode(entry, code.get())) : List.of();
+        lockout.takeBack(account.target(), mark);
+        if (account.status() != Account.Status.ACTIVE) {
+            throw new RefusedException(Reason.DISABLED, "The account is suspended");
+        }
+        if (entry.hasTotp() && code.isEmpty()) {
+            throw new RefusedException(Reason.OTP_REQUIRED, "The account needs a one-time code");
+        }
+        upgrade(entry, password);
+        return new Authentication.Verified(account.context(entry.origin()), use);
+    }
+
+    /** Counts a guess, and returns its mark if it is right. It is counted only in its turn, so that waiting logins lock nothing. */
+    long guess(Lockout.Target target, PasswordHash hash, Secret password) {
+        lockout.checkOpen(target);
+        return hasher.inTurn(hash.kibibytes(), () -> {
+            long mark = lockout.count(target);
+            if (!Hasher.matches(hash, password)) {
+                throw new RefusedException(WRONG);
+            }
+            return mark;
+        });
+    }
+
+    private SingleUse checkCode(Entry entry, Secret code) {
+        Optional<AccountRecord.SecondFactor> enrolled = entry.account().totp();
+        Secret key = enrolled.isPresent()
+                ? context.sealer()
+                        .orElseThrow(() -> new StoreException("its secrets need a master_key"))
+                        .open(enrolled.get().sealed(), entry.account().totpPlace())
+                : entry.configuredTotp()
+                        .flatMap(Source::current)
+                        .orElseThrow(
+                                () -> new RefusedException(Reason.KEYS_UNAVAILABLE, "A totp_secret cannot be read"));
+        long step = Totp.stepOf(code, key, context.clock().instant()).orElseThrow(() -> new RefusedException(WRONG));
+        if (enrolled.filter(totp -> totp.confirmedAt().equals(OptionalLong.of(step)))
+                .isPresent()) {
+            throw new RefusedException(Reason.REPLAYED, "The code was used before");
+        }
+        return Totp.useOf(step, key);
+    }
+
+    private void upgrade(Entry entry, Secret password) {
+        AccountRecord account = entry.account();
+        try {
+            if (entry.isStored()
+                    && hasher.shouldReplace(account.hash().orElseThrow(), password)
+                    && stored.replace(entry, account.withHash(Optional.of(hasher.hashOf(password))), List.of())) {
+                context.audit()
+                        .record(Actor.named(context.name())
+                                .did(
+                                        "account.rehashed",
+                                        Resource.of("account", account.username()),
+                                        context.clock().instant())
+                                .build());
+            }
+        } catch (RefusedException | StoreException busy) {
+            // The next login will do it.
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package dev.postern.password.internal;
+
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Origin;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.Secret;
+import dev.postern.password.Accounts;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.ProviderContext;
+import dev.postern.spi.Setting;
+import dev.postern.spi.Settings;
+import java.util.List;
+import java.util.Set;
+
+/** Verifies Basic credentials. What manages accounts is inherited, so that the registry can hand out the provider as {@link Accounts}. */
+final class PasswordProvider extends AccountDesk implements AuthProvider {
+    private final String realm;
+
+    PasswordProvider(Settings settings, ProviderContext context) {
+        super(settings, context);
+        realm = settings.find("realm").map(Setting::asString).orElse("login");
+        if (!realm.matches("[ -~&&[^\"\\\\]]+")) {
+            throw settings.get("realm").error("must be printable ASCII, without quotes or backslashes");
+        }
+    }
+
+    @Override
+    public Set<CredentialKind> accepts() {
+        return Set.of(CredentialKind.OPAQUE);
+    }
+
+    @Override
+    public Authentication authenticate(AuthRequest request) {
+        Credential.Opaque basic = request.credential(Credential.Opaque.class).orElse(null);
+        if (basic == null || basic.scheme() != Credential.Opaque.Scheme.BASIC) {
+            return Authentication.abstained("the request has no user name and password");
+        }
+        String[] parts = basic.value().reveal().split(":", 2);
+        if (parts.length < 2) {
+            return Authentication.failed(
+                    Reason.MALFORMED, "The credential has no colon between the user name and the password");
+        }
+        try {
+            return login.verify(parts[0], Secret.of(parts[1]), basic.otp());
+        } catch (RefusedException refusal) {
+            return new Authentication.Failed(refusal.error());
+        }
+    }
+
+    @Override
+    public boolean stillHolds(Origin origin) {
+        Entry entry = login.configured.current().byKey().get(origin.key());
+        return entry != null && entry.origin().equals(origin);
+    }
+
+    @Override
+    public List<String> challenges() {
+        return List.of("Basic realm=\"" + realm + "\", charset=\"UTF-8\"");
+    }
+}

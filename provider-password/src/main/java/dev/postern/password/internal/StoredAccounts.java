@@ -1,0 +1,89 @@
+package dev.postern.password.internal;
+
+import dev.postern.Bytes;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredRecord;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Accounts in the store. Sessions and tokens rest not on an account's record, which changes for many reasons, but on a second
+ * one that holds its era.
+ */
+final class StoredAccounts {
+    static final String ERAS = "postern.accounts.eras";
+
+    private static final String ACCOUNTS = "postern.accounts";
+    private static final String MARKERS = "postern.markers";
+    private static final int FORMAT = 1;
+    private static final int ATTEMPTS = 10;
+
+    private final Store store;
+
+    StoredAccounts(Store store) {
+        this.store = store;
+    }
+
+    boolean hasAny() {
+        return store.get(MARKERS, ACCOUNTS).isPresent();
+    }
+
+    Optional<Entry> find(String key) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            StoredRecord stored = store.get(ACCOUNTS, key).orElse(null);
+            // Read for an unknown name too, which must take as long.
+            Optional<StoredRecord> era = store.get(ERAS, key);
+            if (stored == null) {
+                return Optional.empty();
+            }
+            AccountRecord account = AccountJson.read(stored);
+            // An old password must never be paired with the era that began when it was reset.
+            if (era.filter(found -> found.value().data().equals(Bytes.of(account.era())))
+                    .isPresent()) {
+                return Optional.of(new Entry(account, era.get().asOrigin(), stored.version(), Optional.empty()));
+            }
+            // A failed commit has both read anew.
+            store.commit(List.of(
+                    Write.check(ACCOUNTS, key, stored.version()),
+                    Write.check(ERAS, key, era.map(StoredRecord::version).orElse(Write.ABSENT))));
+        }
+        throw new StoreException("an account keeps changing");
+    }
+
+    /** Whether the store itself, and not a cache, has this version of the account. */
+    boolean confirms(String key, long version) {
+        return store.commit(List.of(Write.check(ACCOUNTS, key, version))).isPresent();
+    }
+
+    List<String> keys(String after, int limit) {
+        return store.list(ACCOUNTS, "", after, limit).stream()
+                .map(StoredRecord::key)
+                .toList();
+    }
+
+    boolean add(AccountRecord account) {
+        return store.commit(List.of(
+                        Write.insert(ACCOUNTS, account.key(), AccountJson.write(account)),
+                        eraOf(account),
+                        Write.put(MARKERS, ACCOUNTS, StoredValue.of(FORMAT, Bytes.of("")))))
+                .isPresent();
+    }
+
+    /** Replaces an account, unless it has changed since it was found. */
+    boolean replace(Entry found, AccountRecord next, List<Write> along) {
+        List<Write> writes = new ArrayList<>(along);
+        writes.add(Write.put(ACCOUNTS, next.key(), AccountJson.write(next)).ifVersion(found.version()));
+        if (!next.era().equals(found.account().era())) {
+            writes.add(eraOf(next));
+        }
+        return store.commit(writes).isPresent();
+    }
+
+    private static Write eraOf(AccountRecord account) {
+        return Write.put(ERAS, account.key(), StoredValue.of(FORMAT, Bytes.of(account.era())));
+    }
+}

@@ -1,0 +1,159 @@
+package dev.postern.session.internal;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Bytes;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Origin;
+import dev.postern.Outcome;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.Secret;
+import dev.postern.audit.Actor;
+import dev.postern.session.OpenedSession;
+import dev.postern.session.SessionSet;
+import dev.postern.session.Sessions;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.ProviderContext;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Opens sessions, and verifies their tokens. The registry holds each to what it rests on. */
+final class SessionProvider implements AuthProvider, Sessions {
+    private static final Reason NOT_EXCHANGEABLE = new Reason(Outcome.UNAUTHORIZED, "not_exchangeable");
+    private static final Authentication NOT_OURS =
+            Authentication.abstained("the request has no bearer token with this provider's prefix");
+    private static final Authentication WRONG =
+            Authentication.failed(Reason.INVALID_CREDENTIAL, "The session is unknown, or has ended");
+    private static final SecureRandom RANDOM = new SecureRandom();
+    private static final int TOKEN_BYTES = 32;
+
+    private final Terms terms;
+    private final Scopes scopes;
+    private final ProviderContext context;
+    private final SessionStore store;
+    private final Cache<Bytes, Known> known;
+
+    /** An answer that serves until the session's use is next worth recording. */
+    private record Known(Authentication answer, long untilMillis) {}
+
+    SessionProvider(Terms terms, Scopes scopes, ProviderContext context) {
+        this.terms = terms;
+        this.scopes = scopes;
+        this.context = context;
+        store = new SessionStore(context.store(), terms.idle());
+        known = Caffeine.newBuilder()
+                .maximumSize(terms.cacheSize())
+                .executor(Runnable::run)
+                .build();
+    }
+
+    @Override
+    public Set<CredentialKind> accepts() {
+        return Set.of(CredentialKind.OPAQUE);
+    }
+
+    @Override
+    public Set<String> tokenPrefixes() {
+        return Set.of(terms.marker());
+    }
+
+    @Override
+    public Authentication authenticate(AuthRequest request) {
+        Credential.Opaque token = request.credential(Credential.Opaque.class).orElse(null);
+        if (token == null
+                || token.scheme() != Credential.Opaque.Scheme.BEARER
+                || !token.value().startsWith(terms.marker())) {
+            return NOT_OURS;
+        }
+        Bytes hash = token.value().sha256();
+        Known session = known.getIfPresent(hash);
+        return session != null && context.clock().millis() < session.untilMillis() ? session.answer() : lookUp(hash);
+    }
+
+    private Authentication lookUp(Bytes hash) {
+        Instant now = context.clock().instant();
+        SessionStore.Live live = store.live(SessionRecord.idOf(hash), now).orElse(null);
+        if (live == null
+                || !live.session().sha256().equals(hash)
+                || !live.session().opener().equals(context.name())) {
+            return WRONG;
+        }
+        Instant next = live.lastUsedAt().plus(terms.pause());
+        if (!now.isBefore(next)) {
+            // The next request reads what came of this.
+            store.touch(live, now);
+        }
+        Authentication answer = Authentication.verified(live.session().context(live.origin()));
+        known.put(hash, new Known(answer, next.toEpochMilli()));
+        return answer;
+    }
+
+    @Override
+    public OpenedSession exchange(Actor caller) {
+        return open(caller, Selection.only(scopes.namedBy(caller.context())));
+    }
+
+    @Override
+    public OpenedSession exchange(Actor caller, String scope) {
+        if (scope.isBlank()) {
+            throw new IllegalArgumentException("A scope may not be blank");
+        }
+        if (scopes.namedBy(caller.context())
+                .filter(named -> !named.contains(scope))
+                .isPresent()) {
+            throw new RefusedException(Reason.OUT_OF_SCOPE, "The credential belongs to another scope");
+        }
+        return open(caller, Optional.of(scope));
+    }
+
+    private OpenedSession open(Actor actor, Optional<String> scope) {
+        AuthContext caller = actor.context();
+        terms.objectionTo(caller).ifPresent(why -> {
+            throw new RefusedException(NOT_EXCHANGEABLE, why);
+        });
+        List<Origin> origins = context.originsForHeirOf(caller);
+        byte[] random = new byte[TOKEN_BYTES];
+        RANDOM.nextBytes(random);
+        Secret token = Secret.of(terms.marker() + HexFormat.of().formatHex(random));
+        Instant now = context.clock().instant();
+        Instant end = Collections.min(
+                List.of(now.plus(terms.lifetime()), caller.expiresAt().orElse(Instant.MAX)));
+        SelectedSessions own = select(Selection.ALL.of(caller.principal()), actor);
+        own.trimTo(terms.perPrincipal() - 1);
+        SessionStore.Live opened = store.add(new SessionRecord(
+                token.sha256(), context.name(), SessionRecord.resting(caller, origins), scope, now, end));
+        own.announce("session.opened", opened.session());
+        return new OpenedSession(opened, token);
+    }
+
+    @Override
+    public boolean logOut(Actor caller) {
+        return select(Selection.ALL, caller)
+                        .end(SessionStore.idOf(caller.context()).stream().toList(), "session.closed")
+                > 0;
+    }
+
+    @Override
+    public SessionSet visibleTo(Actor caller) {
+        return select(scopes.selectionFor(caller.context()), caller);
+    }
+
+    @Override
+    public SessionSet all(Actor operator) {
+        return select(Selection.ALL, operator);
+    }
+
+    private SelectedSessions select(Selection selection, Actor actor) {
+        return new SelectedSessions(selection, actor, store, context);
+    }
+}

@@ -1,0 +1,12 @@
+/** The {@code session} provider. */
+module dev.postern.session {
+    requires transitive dev.postern.api;
+    requires com.fasterxml.jackson.databind;
+    requires com.github.benmanes.caffeine;
+    requires static org.jspecify;
+
+    exports dev.postern.session;
+
+    provides dev.postern.spi.AuthProviderFactory with
+            dev.postern.session.internal.SessionProviderFactory;
+}
