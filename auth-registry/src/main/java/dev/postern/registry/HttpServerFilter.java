@@ -52,7 +52,9 @@ public final class HttpServerFilter extends Filter {
     @Override
     public void doFilter(HttpExchange call, Chain chain) throws IOException {
         String path = Objects.requireNonNullElse(call.getRequestURI().getRawPath(), "");
-        Passage passage = mapping.check(arrivalOf(call, path), routes.find(call.getRequestMethod(), path));
+        Passage passage = mapping.check(
+                arrivalOf(call, path),
+                isWithinContext(call) ? routes.find(call.getRequestMethod(), path) : Optional.empty());
         if (passage instanceof Passage.Answered answer) {
             send(answer, call);
             return;
@@ -66,6 +68,12 @@ public final class HttpServerFilter extends Filter {
         } finally {
             underWay.remove(call);
         }
+    }
+
+    /** The server gives {@code /administer} to the context {@code /admin}, though no route for that context matches it. */
+    private static boolean isWithinContext(HttpExchange call) {
+        String context = call.getHttpContext().getPath();
+        return context.endsWith("/") || (call.getRequestURI().getPath() + "/").startsWith(context + "/");
     }
 
     private static HttpArrival arrivalOf(HttpExchange call, String path) {

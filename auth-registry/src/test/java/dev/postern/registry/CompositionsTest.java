@@ -85,4 +85,28 @@ class CompositionsTest {
                 .hasMessageContaining("no effect");
         assertThatThrownBy(() -> registry(BOTH, BOTH)).hasMessageContaining("twice");
     }
+
+    @Test
+    void aCallerIsNotAuthorizedWithoutTheProviderThatGivesThePrincipal() {
+        try (AuthRegistry auth = registry(Map.of(
+                "actions",
+                "admin:*",
+                "providers",
+                List.of("token", "badge"),
+                "mode",
+                "all",
+                "require",
+                "presented",
+                "principal_from",
+                "badge"))) {
+            AuthRequest bare = AuthRequest.to("admin:wipe").build();
+            AuthRequest badged = bare.toBuilder().id("1").build();
+            AuthContext byToken = ((Decision.Allowed) auth.authenticate(Fixtures.REQUEST)).context();
+
+            assertThat(List.of(gist(auth.check(bare)), gist(auth.authorize(byToken, bare))))
+                    .containsOnly("missing_credential");
+            assertThat(gist(auth.authorize(((Decision.Allowed) auth.authenticate(badged)).context(), badged)))
+                    .isEqualTo("alice");
+        }
+    }
 }

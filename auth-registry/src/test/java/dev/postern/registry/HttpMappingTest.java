@@ -290,4 +290,15 @@ class HttpMappingTest {
                 .extracting(event -> event.error().orElseThrow().reason().code())
                 .containsExactly("malformed", "no_action");
     }
+
+    @ParameterizedTest
+    @CsvSource({"wss, https", "WS, http"})
+    void aWebSocketHandshakeBehindAProxyIsAnHttpRequest(String forwarded, String scheme) {
+        assertThat(seen(PROXIES, get("/", "X-Forwarded-Proto: " + forwarded))
+                        .http()
+                        .orElseThrow()
+                        .url())
+                .hasToString(scheme + "://inner:8080/");
+        assertThat(status(PROXIES, get("/", "X-Forwarded-Proto: ftp"))).isEqualTo(400);
+    }
 }

@@ -8,6 +8,7 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 
 /**
@@ -47,7 +48,9 @@ record Proxies(List<Network> networks, String header) {
             List<String> hops = items(call, header);
             int caller = callerAmong(hops);
             return new Word(
-                    addressOf(hops, caller, peer), last(call, "x-forwarded-proto"), last(call, "x-forwarded-host"));
+                    addressOf(hops, caller, peer),
+                    last(call, "x-forwarded-proto").map(Proxies::httpScheme),
+                    last(call, "x-forwarded-host"));
         }
         List<Pairs.Hop> elements = Pairs.parse(call.headers(FORWARDED));
         List<String> hops = new ArrayList<>();
@@ -57,8 +60,17 @@ record Proxies(List<Network> networks, String header) {
         int caller = callerAmong(hops);
         return new Word(
                 addressOf(hops, caller, peer),
-                elements.get(caller).only("proto"),
+                elements.get(caller).only("proto").map(Proxies::httpScheme),
                 elements.get(caller).only("host"));
+    }
+
+    /** Traefik names a WebSocket's handshake, which is an HTTP request, by the scheme that follows it. */
+    private static String httpScheme(String forwarded) {
+        return switch (forwarded.toLowerCase(Locale.ROOT)) {
+            case "ws" -> "http";
+            case "wss" -> "https";
+            default -> forwarded;
+        };
     }
 
     /** The rightmost hop that is no trusted proxy. Whatever stands left of it, the caller may have made up. */
