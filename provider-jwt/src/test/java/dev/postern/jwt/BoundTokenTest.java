@@ -142,4 +142,17 @@ class BoundTokenTest extends JwtFixture {
                 .containsExactly("alice", "binding_mismatch", "alice");
         assertThat(check(auth, token)).isEqualTo("binding_mismatch");
     }
+
+    @Test
+    void aProofMayLeaveUnescapedWhatBrowsersDo() {
+        assertThat(gist(auth.check(AuthRequest.to("read")
+                        .http(HttpCall.of("GET", URI.create("https://[::1]/users/auth0%7C7%5B%5E%5D"), Map.of()))
+                        .dpop(
+                                bound,
+                                key.proof("GET", URL, bound)
+                                        .claim("htu", "https://[::1]/users/auth0|7[^]")
+                                        .sign())
+                        .build())))
+                .isEqualTo("alice");
+    }
 }

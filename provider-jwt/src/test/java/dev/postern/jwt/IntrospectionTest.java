@@ -166,4 +166,31 @@ class IntrospectionTest extends JwtFixture {
         assertThat(auth.awaitReady(Duration.ofSeconds(30))).isTrue();
         assertThat(bearing(auth, "token")).isEqualTo("alice");
     }
+
+    @Test
+    void ourOwnKeyIsNotSentAwayInsideAClumsyHeader() {
+        AuthRegistry auth = introspecting("verify");
+
+        assertThat(Stream.of("Bearer %s", "\"%s\"", "%s, Token other")
+                        .map(form -> bearing(auth, form.replace("%s", "pk_" + "a".repeat(64)))))
+                .containsOnly("no_matching_provider");
+        assertThat(calls).isEmpty();
+    }
+
+    @Test
+    void aDpopTokenWhoseKeyTheIssuerLeavesOutIsNoBearerToken() {
+        answer = ACTIVE.formatted(",\"token_type\":\"DPoP\"");
+
+        assertThat(bearing(introspecting("verify"), "token")).isEqualTo("binding_mismatch");
+    }
+
+    @Test
+    void anAnswerThatNamesNoIssuerIsNoWayRoundTheTenants() {
+        AuthRegistry auth = registry(local().with("issuer", "https://sso.example.com/{tenantid}")
+                .with("tenants", "ours")
+                .with("introspection", Map.of("url", url, "client_id", "orders", "client_secret", Secret.of("s"))));
+        answer = ACTIVE.formatted(",\"tid\":\"theirs\"");
+
+        assertThat(bearing(auth, "token")).isEqualTo("claim_mismatch");
+    }
 }

@@ -23,7 +23,8 @@ import java.util.regex.Pattern;
 /** Tokens of which only the issuer knows whether they are good, and its recent answers. */
 final class Introspection {
     // Postern's API keys and session tokens, also those of a provider that this registry does not have.
-    private static final Pattern OUR_OWN = Pattern.compile("[A-Za-z]\\w{0,31}_\\p{XDigit}{64}");
+    // Anywhere in a token, since a client may put quotes or a second "Bearer" around one.
+    private static final Pattern OUR_OWN = Pattern.compile("\\b[A-Za-z]\\w{0,31}_\\p{XDigit}{64}\\b");
     private static final Set<String> ACCESS_TOKENS = Set.of("bearer", "dpop", "access_token", "access");
     private static final Duration LONGEST_MEMORY = Duration.ofMinutes(10);
     private static final int SIZE = 10_000;
@@ -75,7 +76,7 @@ final class Introspection {
     }
 
     static boolean maySend(Secret token) {
-        return token.length() > 0 && !OUR_OWN.matcher(token.reveal().strip()).matches();
+        return token.length() > 0 && !OUR_OWN.matcher(token.reveal()).find();
     }
 
     /** What the issuer says of an opaque token. */
@@ -122,6 +123,14 @@ final class Introspection {
     private Grant read(Map<String, Object> answer, Instant now) throws Rejection {
         if (answer.containsKey("iss") && !issuers.contains(answer.get("iss"))) {
             throw new Rejection(Reason.CLAIM_MISMATCH, "The token is from another issuer");
+        }
+        if (!answer.containsKey("iss") && issuers.stream().anyMatch(name -> name.contains(Issuers.TENANT))) {
+            throw new Rejection(Reason.CLAIM_MISMATCH, "The answer names no issuer, so the token may be any tenant's");
+        }
+        // RFC 9449, section 6.2. Without its key, the token would pass as a bearer token.
+        if ("dpop".equalsIgnoreCase(String.valueOf(answer.get("token_type")))
+                && !Json.members(answer.get("cnf")).containsKey("jkt")) {
+            throw Binding.mismatch("The token's type is DPoP, and the issuer's answer has no cnf.jkt");
         }
         // A refresh token is active too.
         for (String kind : List.of("token_type", "token_use")) {

@@ -5,17 +5,29 @@ import java.net.URISyntaxException;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A URL as a DPoP proof names it: without query and fragment, and normalized by RFC 3986, sections 6.2.2 and 6.2.3. */
 final class TargetUri {
     private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
 
+    private static final Pattern ORIGIN_AND_PATH = Pattern.compile("([^/?#]*//[^/?#]*)([^?#]*)");
+    // Browsers leave these in a path as they are. URI refuses them, so the request's own URL has them escaped.
+    private static final Pattern LEFT_BARE = Pattern.compile("[|^\\[\\]]");
+
     private TargetUri() {}
 
     static boolean same(String claimed, URI actual) {
+        Matcher parts = ORIGIN_AND_PATH.matcher(claimed);
+        if (!parts.lookingAt()) {
+            return false;
+        }
+        String path = LEFT_BARE
+                .matcher(parts.group(2))
+                .replaceAll(bare -> "%" + Integer.toHexString(bare.group().charAt(0)));
         try {
-            return of(new URI(claimed.split("[?#]", 2)[0])).equals(of(actual));
+            return of(new URI(parts.group(1) + path)).equals(of(actual));
         } catch (URISyntaxException e) {
             return false;
         }
