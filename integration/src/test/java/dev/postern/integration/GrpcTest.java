@@ -11,18 +11,23 @@ import dev.postern.apikey.IssuedKey;
 import dev.postern.apikey.KeyTerms;
 import dev.postern.audit.Actor;
 import dev.postern.grpc.PosternCredentials;
+import dev.postern.grpc.PosternInterceptor;
 import io.grpc.CallOptions;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
+import io.grpc.ServerServiceDefinition;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.BlockingClientCall;
 import io.grpc.stub.ClientCalls;
+import io.grpc.stub.ServerCalls;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class GrpcTest {
     private final World world = new World();
@@ -84,6 +89,40 @@ class GrpcTest {
                             CallOptions.DEFAULT.withCallCredentials(token.evenWithoutTls()),
                             ""))
                     .hasMessageStartingWith("UNIMPLEMENTED");
+        } finally {
+            channel.shutdownNow();
+            server.shutdownNow();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"run%2Forders.sock", "/run/orders.sock"})
+    void aClientThatNamesItsSocketAsTheAuthorityIsAdmitted(String authority) throws Exception {
+        io.grpc.Server server = NettyServerBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+                .addService(ServerServiceDefinition.builder("shop.Orders")
+                        .addMethod(Rpc.unary("read"), ServerCalls.asyncUnaryCall((body, answers) -> {
+                            answers.onNext(
+                                    PosternInterceptor.caller().orElseThrow().principal());
+                            answers.onCompleted();
+                        }))
+                        .build())
+                .intercept(PosternInterceptor.of(world.auth, World.routes("/shop.Orders/")))
+                .build()
+                .start();
+        ManagedChannel channel = Grpc.newChannelBuilderForAddress(
+                        "127.0.0.1", server.getPort(), InsecureChannelCredentials.create())
+                .build();
+        try {
+            assertThat(ClientCalls.blockingUnaryCall(
+                            channel,
+                            Rpc.unary("read"),
+                            CallOptions.DEFAULT
+                                    .withAuthority(authority)
+                                    .withCallCredentials(PosternCredentials.bearer(Secret.of(world.token("reader")))
+                                            .evenWithoutTls()),
+                            ""))
+                    .isEqualTo("alice");
         } finally {
             channel.shutdownNow();
             server.shutdownNow();

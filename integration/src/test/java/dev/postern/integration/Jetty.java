@@ -2,6 +2,7 @@ package dev.postern.integration;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.postern.registry.Routes;
 import dev.postern.servlet.PosternFilter;
 import jakarta.servlet.ServletContextEvent;
 import jakarta.servlet.ServletContextListener;
@@ -39,6 +40,10 @@ final class Jetty {
     }
 
     static Web start(World world, Page page, Consumer<ServletContextHandler> setUp) throws Exception {
+        return start(world, World.routes("/"), page, setUp);
+    }
+
+    static Web start(World world, Routes routes, Page page, Consumer<ServletContextHandler> setUp) throws Exception {
         SslContextFactory.Server tls = new SslContextFactory.Server();
         tls.setSslContext(world.server.sslContext(world.ca));
         tls.setWantClientAuth(true);
@@ -66,7 +71,7 @@ final class Jetty {
         context.addEventListener(new ServletContextListener() {
             @Override
             public void contextInitialized(ServletContextEvent event) {
-                PosternFilter.of(world.auth, World.routes("/")).addTo(event.getServletContext());
+                PosternFilter.of(world.auth, routes).addTo(event.getServletContext());
             }
         });
         server.setHandler(context);

@@ -2,8 +2,15 @@ package dev.postern.integration;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.postern.registry.Access;
+import dev.postern.registry.Routes;
+import dev.postern.servlet.ServletMapping;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.DispatcherType;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.stream.Stream;
@@ -72,14 +79,7 @@ class ServletTest {
 
     @Test
     void aForwardIsNoWayIntoARouteThatNeedsMore() throws Exception {
-        Jetty.Page page = (request, response) -> {
-            if (request.getDispatcherType() == DispatcherType.REQUEST) {
-                request.getRequestDispatcher(request.getParameter("to")).forward(request, response);
-            } else {
-                Jetty.echo(request, response);
-            }
-        };
-        try (Web web = Jetty.start(world, page, context -> {})) {
+        try (Web web = Jetty.start(world, ServletTest::forward, context -> {})) {
             assertThat(web.post("/read?to=/view", "", null, boss)).isEqualTo("alice ");
             assertThat(web.post("/open?to=/read", "", null, boss)).isEqualTo("alice ");
             assertThat(web.post("/open?to=/read", "", null)).isEqualTo("unauthenticated");
@@ -105,6 +105,90 @@ class ServletTest {
                             "postern-signatures",
                             world.approve("/deploy", "").toHeader()))
                     .isEqualTo("bad_request");
+        }
+    }
+
+    @Test
+    void anIncludeLeavesItsCallerWithTheActionOfItsOwnRoute() throws Exception {
+        Jetty.Page page = (request, response) -> {
+            if (request.getDispatcherType() == DispatcherType.REQUEST) {
+                request.getRequestDispatcher("/read").include(request, response);
+            }
+            response.getWriter()
+                    .print(ServletMapping.admission(request)
+                                    .orElseThrow()
+                                    .request()
+                                    .action() + " ");
+        };
+        Routes routes = Routes.builder()
+                .action("/read", "read")
+                .add("/notes", path -> Access.to("notes:delete").authorizedByHandler())
+                .build();
+        try (Web web = Jetty.start(world, routes, page, context -> {})) {
+            assertThat(web.post("/notes", "", null, boss)).isEqualTo("read notes:delete ");
+        }
+    }
+
+    @Test
+    void aPostIsNotForwardedPastTheRouteThatGuardsAPage() throws Exception {
+        Routes routes =
+                Routes.builder().open("/open").action("GET /pages/**", "read").build();
+        try (Web web = Jetty.start(world, routes, ServletTest::forward, context -> {})) {
+            assertThat(web.post("/open?to=/pages/report", "", null)).isEqualTo("unauthenticated");
+            assertThat(web.post("/open?to=/pages/report", "", null, boss)).isEqualTo("alice ");
+        }
+    }
+
+    @Test
+    void anApprovalNamesTheUrlThatWasSentAndNotWhereItIsForwarded() throws Exception {
+        try (Web web = Jetty.start(world, ServletTest::forward, context -> {})) {
+            String sent = "/open?to=/deploy?a%3D1&force=true";
+
+            assertThat(web.post(
+                            sent,
+                            "x",
+                            null,
+                            "postern-signatures",
+                            world.approve("/deploy?a=1", "x").toHeader()))
+                    .isEqualTo("unauthenticated");
+            assertThat(web.post(
+                            sent,
+                            "x",
+                            null,
+                            "postern-signatures",
+                            world.approve(sent, "x").toHeader()))
+                    .isEqualTo("quorum x");
+        }
+    }
+
+    private static void forward(HttpServletRequest request, HttpServletResponse response)
+            throws IOException, ServletException {
+        if (request.getDispatcherType() == DispatcherType.REQUEST) {
+            request.getRequestDispatcher(request.getParameter("to")).forward(request, response);
+        } else {
+            Jetty.echo(request, response);
+        }
+    }
+
+    @Test
+    void aFilterThatRewritesByForwardingDoesNotOpenWhatHasNoRoute() throws Exception {
+        jakarta.servlet.Filter rewrite = (request, response, chain) -> request.getRequestDispatcher(
+                        ((HttpServletRequest) request).getRequestURI().substring("/v1".length()))
+                .forward(request, response);
+        Routes routes = Routes.builder().action("/deploy", "deploy").build();
+        try (Web web = Jetty.start(
+                world,
+                routes,
+                Jetty::echo,
+                context -> context.addFilter(rewrite, "/v1/*", EnumSet.of(DispatcherType.REQUEST)))) {
+            assertThat(web.post("/v1/forgotten", "", null)).isEqualTo("unauthorized");
+            assertThat(web.post(
+                            "/v1/deploy?a=1",
+                            "x",
+                            null,
+                            "postern-signatures",
+                            world.approve("/v1/deploy?a=1", "x").toHeader()))
+                    .isEqualTo("quorum x");
         }
     }
 }

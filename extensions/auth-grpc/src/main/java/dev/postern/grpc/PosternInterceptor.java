@@ -25,7 +25,6 @@ import io.grpc.StatusRuntimeException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.Objects;
 import java.util.Optional;
 import javax.net.ssl.SSLSession;
 
@@ -128,13 +127,15 @@ public final class PosternInterceptor implements ServerInterceptor {
         return failureOf(admitted.request(), lapse);
     }
 
+    /** Over a Unix socket, many clients give the socket's path as the authority, escaped or not. */
+    private static String hostOf(ServerCall<?, ?> call) {
+        String authority = call.getAuthority();
+        return authority == null || authority.contains("/") || authority.contains("%") ? "localhost" : authority;
+    }
+
     private static HttpArrival arrivalOf(ServerCall<?, ?> call, String path, Metadata headers) {
         SSLSession handshake = call.getAttributes().get(Grpc.TRANSPORT_ATTR_SSL_SESSION);
-        HttpArrival arrival = HttpArrival.of(
-                "POST",
-                handshake == null ? "http" : "https",
-                Objects.requireNonNullElse(call.getAuthority(), "localhost"),
-                path);
+        HttpArrival arrival = HttpArrival.of("POST", handshake == null ? "http" : "https", hostOf(call), path);
         for (String name : headers.keys()) {
             if (name.matches("[a-z0-9_.-]+") && !name.endsWith(Metadata.BINARY_HEADER_SUFFIX)) {
                 Iterable<String> values = headers.getAll(Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER));

@@ -72,8 +72,15 @@ public final class PosternFilter implements Filter {
                 && anyResponse instanceof HttpServletResponse response)) {
             throw new ServletException("Only HTTP requests can be checked");
         }
-        if (mapping.admit(request, response, router.apply(request))) {
-            chain.doFilter(mapping.withIdentity(request, response), response);
+        Optional<Passage.Admitted> includer = ServletMapping.admission(request)
+                .filter(unused -> request.getDispatcherType() == DispatcherType.INCLUDE);
+        try {
+            if (mapping.admit(request, response, router.apply(request))) {
+                chain.doFilter(mapping.withIdentity(request, response), response);
+            }
+        } finally {
+            // Or a handler that authorizes would go on to ask about the action of what it included.
+            includer.ifPresent(admission -> request.setAttribute(ServletMapping.ADMISSION, admission));
         }
     }
 }

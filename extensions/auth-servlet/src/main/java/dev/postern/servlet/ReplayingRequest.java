@@ -18,6 +18,7 @@ import java.io.InputStreamReader;
 import java.net.URLDecoder;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Enumeration;
@@ -26,13 +27,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A request whose body can still be read after a provider has hashed it. */
 abstract class ReplayingRequest extends HttpServletRequestWrapper {
     private @Nullable ServletInputStream stream;
     private @Nullable BufferedReader reader;
-    private @Nullable Map<String, String[]> parameters;
+    private @Nullable Map<String, List<String>> form;
 
     ReplayingRequest(HttpServletRequest request) {
         super(request);
@@ -70,29 +72,42 @@ abstract class ReplayingRequest extends HttpServletRequestWrapper {
                         .startsWith("application/x-www-form-urlencoded");
     }
 
-    @Override
-    public final Map<String, String[]> getParameterMap() {
-        if (parameters == null && replaysForm()) {
-            Map<String, List<String>> all = new LinkedHashMap<>();
-            super.getParameterMap().forEach((name, values) -> all.put(name, new ArrayList<>(List.of(values))));
+    /** Only the body's fields are kept, since each dispatch may bring a query of its own. */
+    private Map<String, List<String>> form() {
+        if (form == null) {
+            Map<String, List<String>> fields = new LinkedHashMap<>();
             Charset charset = charset(UTF_8);
             for (String field : new String(body().orElseThrow().toArray(), charset).split("&", -1)) {
                 String[] parts = field.split("=", 2);
                 if (!parts[0].isEmpty()) {
-                    all.computeIfAbsent(URLDecoder.decode(parts[0], charset), unused -> new ArrayList<>())
+                    fields.computeIfAbsent(URLDecoder.decode(parts[0], charset), unused -> new ArrayList<>())
                             .add(parts.length > 1 ? URLDecoder.decode(parts[1], charset) : "");
                 }
             }
-            Map<String, String[]> arrays = new LinkedHashMap<>();
-            all.forEach((name, values) -> arrays.put(name, values.toArray(String[]::new)));
-            parameters = Collections.unmodifiableMap(arrays);
+            form = fields;
         }
-        return parameters == null ? super.getParameterMap() : parameters;
+        return form;
+    }
+
+    private static String[] joined(String @Nullable [] inQuery, List<String> inForm) {
+        return Stream.concat(Stream.ofNullable(inQuery).flatMap(Arrays::stream), inForm.stream())
+                .toArray(String[]::new);
+    }
+
+    @Override
+    public final Map<String, String[]> getParameterMap() {
+        if (!replaysForm()) {
+            return super.getParameterMap();
+        }
+        Map<String, String[]> all = new LinkedHashMap<>(super.getParameterMap());
+        form().forEach((name, values) -> all.put(name, joined(all.get(name), values)));
+        return Collections.unmodifiableMap(all);
     }
 
     @Override
     public final String @Nullable [] getParameterValues(String name) {
-        return replaysForm() ? getParameterMap().get(name) : super.getParameterValues(name);
+        List<String> inForm = replaysForm() ? form().get(name) : null;
+        return inForm == null ? super.getParameterValues(name) : joined(super.getParameterValues(name), inForm);
     }
 
     @Override

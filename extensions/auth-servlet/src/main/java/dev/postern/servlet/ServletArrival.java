@@ -1,7 +1,6 @@
 package dev.postern.servlet;
 
 import dev.postern.registry.HttpArrival;
-import jakarta.servlet.DispatcherType;
 import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.FilterInputStream;
@@ -16,8 +15,16 @@ import java.util.TreeSet;
 final class ServletArrival {
     private ServletArrival() {}
 
-    static HttpArrival of(HttpServletRequest request) {
-        String query = request.getQueryString();
+    /** The path and the query that the caller sent, if the request has not been dispatched more than once. */
+    static String targetOf(HttpServletRequest request) {
+        boolean forwarded = request.getAttribute(RequestDispatcher.FORWARD_REQUEST_URI) != null;
+        Object path = forwarded ? request.getAttribute(RequestDispatcher.FORWARD_REQUEST_URI) : request.getRequestURI();
+        Object query =
+                forwarded ? request.getAttribute(RequestDispatcher.FORWARD_QUERY_STRING) : request.getQueryString();
+        return path + (query == null ? "" : "?" + query);
+    }
+
+    static HttpArrival of(HttpServletRequest request, String target) {
         String host = request.getServerName();
         int port = request.getServerPort();
         HttpArrival arrival = HttpArrival.of(
@@ -25,7 +32,7 @@ final class ServletArrival {
                         request.getScheme(),
                         (host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host)
                                 + (port > 0 ? ":" + port : ""),
-                        query == null ? request.getRequestURI() : request.getRequestURI() + "?" + query)
+                        target)
                 .peer(request.getRemoteAddr())
                 .body(() -> new WholeBody(request));
         Set<String> seen = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
@@ -39,22 +46,22 @@ final class ServletArrival {
                 : arrival;
     }
 
-    /** The path within the application: as it was sent, or as the server has resolved a dispatch of its own. */
-    static String pathOf(HttpServletRequest request) {
-        if (request.getDispatcherType() == DispatcherType.REQUEST) {
-            // By segments, since containers differ on whether they decode the context path.
-            String path = request.getRequestURI();
-            for (long slashes = request.getContextPath()
-                            .chars()
-                            .filter(c -> c == '/')
-                            .count();
-                    slashes > 0;
-                    slashes--) {
-                int next = path.indexOf('/', 1);
-                path = next < 0 ? "/" : path.substring(next);
-            }
-            return path;
+    /** The path within the application, as it was sent. */
+    static String sentPathOf(HttpServletRequest request) {
+        // By segments, since containers differ on whether they decode the context path.
+        String path = request.getRequestURI();
+        for (long slashes =
+                        request.getContextPath().chars().filter(c -> c == '/').count();
+                slashes > 0;
+                slashes--) {
+            int next = path.indexOf('/', 1);
+            path = next < 0 ? "/" : path.substring(next);
         }
+        return path;
+    }
+
+    /** The path within the application, as the server has resolved it. */
+    static String servedPathOf(HttpServletRequest request) {
         boolean included = request.getAttribute(RequestDispatcher.INCLUDE_SERVLET_PATH) != null;
         String path = (included
                         ? request.getAttribute(RequestDispatcher.INCLUDE_SERVLET_PATH)

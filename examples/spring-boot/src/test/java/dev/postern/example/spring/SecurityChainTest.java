@@ -1,6 +1,7 @@
 package dev.postern.example.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.spring.PosternSecurity;
 import org.junit.jupiter.api.Test;
@@ -23,7 +24,7 @@ class SecurityChainTest {
         SecurityFilterChain chain(HttpSecurity http, PosternSecurity postern) throws Exception {
             return http.addFilterBefore(postern.filter(), AnonymousAuthenticationFilter.class)
                     .exceptionHandling(handling -> handling.authenticationEntryPoint(postern.entryPoint()))
-                    .authorizeHttpRequests(requests -> requests.requestMatchers("/free", "/error")
+                    .authorizeHttpRequests(requests -> requests.requestMatchers("/free/**", "/error")
                             .permitAll()
                             .requestMatchers("/staff")
                             .hasRole("staff")
@@ -32,7 +33,7 @@ class SecurityChainTest {
                     .build();
         }
 
-        @GetMapping({"/free", "/staff"})
+        @GetMapping({"/free/**", "/staff"})
         String page() {
             return SecurityContextHolder.getContext().getAuthentication().getName();
         }
@@ -61,5 +62,24 @@ class SecurityChainTest {
             assertThat(app.call("GET", "/orders", app.token("alice", "order-reader")))
                     .startsWith("200");
         }
+    }
+
+    @Test
+    void aPathThatNoRouteCanMatchIsNotLeftToTheChain() throws Exception {
+        try (Running app = new Running(
+                "--spring.profiles.active=chain",
+                "--postern.guard=spring-security",
+                "--postern.routes[0].path=/free/files/**",
+                "--postern.routes[0].action=files")) {
+            assertThat(app.call("GET", "/free/files/a", "")).startsWith("401");
+            assertThat(app.call("GET", "/free/files/a%01", "")).startsWith("400");
+        }
+    }
+
+    @Test
+    void leavingTheGuardToAChainThatIsNotThereStopsStartUp() {
+        // In this spelling, Running leaves out the chain that Boot 3 would add.
+        assertThatThrownBy(() -> new Running("--postern.guard=spring_security").close())
+                .hasStackTraceContaining("no filter chain");
     }
 }

@@ -51,9 +51,13 @@ final class SecurityAdapter implements PosternSecurity {
             protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
                     throws IOException, ServletException {
                 Optional<Access> access = router.accessOf(request);
+                // What even an open route would not let by: an ambiguous path may be a guarded route's.
+                if (access.isEmpty() && !mapping.admit(request, response, Optional.of(Access.open()))) {
+                    return;
+                }
                 Passage passage = mapping.check(request, access.or(() -> Optional.of(UNNAMED)));
                 if (passage instanceof Passage.Answered answer) {
-                    if (access.isPresent() || answer.status() == 200) {
+                    if (access.isPresent()) {
                         ServletMapping.send(answer, response);
                         return;
                     }

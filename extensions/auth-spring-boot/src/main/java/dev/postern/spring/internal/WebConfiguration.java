@@ -8,6 +8,7 @@ import dev.postern.servlet.PosternFilter;
 import dev.postern.servlet.ServletMapping;
 import jakarta.servlet.DispatcherType;
 import java.util.EnumSet;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
@@ -46,8 +47,16 @@ class WebConfiguration {
 
     @Bean
     FilterRegistrationBean<PosternFilter> posternFilter(
-            AuthRegistry auth, Routes routes, ObjectProvider<Router> mvc, Environment environment) {
+            AuthRegistry auth,
+            Routes routes,
+            ObjectProvider<Router> mvc,
+            Environment environment,
+            ListableBeanFactory beans) {
         checkPeerIsReal(auth, environment);
+        if (Guard.of(environment) == Guard.SPRING_SECURITY && !beans.containsBean("springSecurityFilterChain")) {
+            throw new ConfigException(
+                    "postern.guard is spring-security, but there is no filter chain, so handlers without an action would be open; enable Spring Security, or remove the property");
+        }
         Router router = mvc.getIfAvailable(() -> request -> ServletMapping.accessOf(request, routes));
         FilterRegistrationBean<PosternFilter> registration =
                 new FilterRegistrationBean<>(PosternFilter.of(auth, router::accessOf));
