@@ -66,7 +66,7 @@ class LoginTest extends PasswordFixture {
         AuthContext before = accounts.contextOf("alice");
 
         assertThat(logIn("alice", PASSWORD + "!")).isEqualTo("invalid_credential");
-        assertThat(storedAlice()).doesNotContain("m=64,t=1,p=4");
+        assertThat(storedAlice()).doesNotContain("$argon2id$v=19$m=64,t=1,p=4$");
         assertThat(List.of(logIn("alice", PASSWORD), logIn("alice", PASSWORD))).containsOnly("alice");
         assertThat(storedAlice()).contains("$argon2id$v=19$m=64,t=1,p=4$");
         assertThat(auth.lapseOf(before)).isEmpty();

@@ -1,12 +1,14 @@
 package dev.postern.example.quickstart;
 
-import dev.postern.audit.Actor;
-import java.util.Base64;
-import java.net.http.HttpRequest;
-import java.util.List;
-import dev.postern.Secret;
-import java.util.UUID;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.postern.Secret;
+import dev.postern.audit.Actor;
+import java.net.http.HttpRequest;
+import java.util.Base64;
+import java.util.List;
+import java.util.UUID;
+
 /** A password that is checked once, and a session in its place. */
 final class Logins {
     private static final String CONFIGURATION = """
@@ -22,16 +24,20 @@ final class Logins {
     static void show(Tour tour) throws Exception {
         try (Visit visit = tour.visit("Passwords and sessions", CONFIGURATION, Route.ORDERS)) {
             String password = UUID.randomUUID().toString();
-            visit.auth().provider(Accounts.class).createHuman(Actor.named("quickstart"), "alice", Secret.of(password), List.of("reader"));
+            visit.auth()
+                    .provider(Accounts.class)
+                    .createHuman(Actor.named("quickstart"), "alice", Secret.of(password), List.of("reader"));
             visit.send("A wrong password", basic(visit.requestTo("POST", "/sessions"), "a guess"));
             String session = visit.send("Logging in", basic(visit.requestTo("POST", "/sessions"), password));
             visit.send("The session", Tokens.bearing(visit, session));
-            visit.send("Logging out", visit.requestTo("DELETE", "/sessions").header("Authorization", "Bearer " + session));
+            visit.send(
+                    "Logging out", visit.requestTo("DELETE", "/sessions").header("Authorization", "Bearer " + session));
             visit.send("The session, afterwards", Tokens.bearing(visit, session));
         }
     }
 
     private static HttpRequest.Builder basic(HttpRequest.Builder request, String password) {
-        return request.header("Authorization", "Basic " + Base64.getEncoder().encodeToString(("alice:" + password).getBytes(UTF_8)));
+        return request.header(
+                "Authorization", "Basic " + Base64.getEncoder().encodeToString(("alice:" + password).getBytes(UTF_8)));
     }
 }

@@ -1,13 +1,13 @@
 package dev.postern.example.quickstart;
 
-import dev.postern.audit.Actor;
-import dev.postern.registry.Passage;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsParameters;
 import com.sun.net.httpserver.HttpsServer;
+import dev.postern.audit.Actor;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.HttpServerFilter;
+import dev.postern.registry.Passage;
 import dev.postern.registry.Routes;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -32,9 +32,15 @@ final class OrderService implements AutoCloseable {
             }
         });
         Routes routes = Routes.builder()
-                .action(route.method() + " " + route.path(), route.action()).action("POST /sessions", "login").action("DELETE /sessions", "logout").build();
+                .action(route.method() + " " + route.path(), route.action())
+                .action("POST /sessions", "login")
+                .action("DELETE /sessions", "logout")
+                .build();
         HttpServerFilter guard = HttpServerFilter.of(auth, routes);
-        server.createContext("/", call -> handle(call, auth, guard.admission(call).orElseThrow())).getFilters().add(guard);
+        server.createContext(
+                        "/", call -> handle(call, auth, guard.admission(call).orElseThrow()))
+                .getFilters()
+                .add(guard);
         server.start();
     }
 
@@ -47,7 +53,8 @@ final class OrderService implements AutoCloseable {
             call.getRequestBody().transferTo(OutputStream.nullOutputStream());
             Actor caller = Actor.of(admitted.caller(), admitted.request());
             if (admitted.request().action().equals("login")) {
-                byte[] token = auth.provider(Sessions.class).exchange(caller).token().revealBytes();
+                byte[] token =
+                        auth.provider(Sessions.class).exchange(caller).token().revealBytes();
                 call.sendResponseHeaders(201, token.length);
                 call.getResponseBody().write(token);
                 return;

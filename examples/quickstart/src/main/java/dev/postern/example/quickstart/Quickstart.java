@@ -22,7 +22,8 @@ public final class Quickstart {
             Certificates.show(tour);
             TokenAndCertificate.show(tour);
             Approvals.show(tour);
-            Keys.show(tour); Logins.show(tour);
+            Keys.show(tour);
+            Logins.show(tour);
         }
     }
 }

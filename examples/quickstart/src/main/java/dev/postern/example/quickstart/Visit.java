@@ -72,7 +72,8 @@ final class Visit implements AutoCloseable {
         String why = decision.error()
                 .map(AuthError::toString)
                 .orElseGet(() -> describe(decision.actor().orElseThrow()));
-        out.printf("%-38s %d %s%n", what, response.statusCode(), why); return response.body();
+        out.printf("%-38s %d %s%n", what, response.statusCode(), why);
+        return response.body();
     }
 
     private static String describe(AuthContext caller) {
