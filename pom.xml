@@ -30,6 +30,7 @@
     <module>extensions/auth-bom</module>
     <module>extensions/auth-testkit</module>
     <module>extensions/auth-jdbc</module>
+    <module>extensions/auth-vault</module>
     <module>extensions/auth-cli</module>
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
@@ -41,6 +42,7 @@
     <!-- A fixed time stamp makes the jars reproducible. -->
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <bouncycastle.version>1.87</bouncycastle.version>
+    <jagged.version>1.0.0</jagged.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- "exports" would make every user require JSpecify; ArchUnit checks the exported signatures instead. -->
     <javac.lint>-Xlint:all,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
@@ -82,6 +84,11 @@
       <dependency>
         <groupId>dev.postern</groupId>
         <artifactId>provider-quorum</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-vault</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -177,6 +184,47 @@
         <groupId>com.bucket4j</groupId>
         <artifactId>bucket4j_jdk17-core</artifactId>
         <version>8.21.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-api</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-framework</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-x25519</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.yaml</groupId>
+        <artifactId>snakeyaml</artifactId>
+        <version>2.5</version>
+      </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer-junit</artifactId>
+        <version>0.30.0</version>
+      </dependency>
+      <dependency>
+        <groupId>land.oras</groupId>
+        <artifactId>oras-java-sdk</artifactId>
+        <version>0.7.0</version>
+        <!-- The vault's layers are plain files, so nothing is ever unpacked. -->
+        <exclusions>
+          <exclusion>
+            <groupId>com.github.luben</groupId>
+            <artifactId>zstd-jni</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.apache.commons</groupId>
+            <artifactId>commons-compress</artifactId>
+          </exclusion>
+        </exclusions>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -77,6 +77,15 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-vault</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>land.oras</groupId>
+      <artifactId>oras-java-sdk</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -45,6 +45,7 @@ final class Postern {
                 .addSubcommand(new RuleCommand(terminal))
                 .addSubcommand(new AuditCommand(terminal))
                 .addSubcommand(QuorumCommand.of(terminal))
+                .addSubcommand(VaultCommand.of(terminal))
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .registerConverter(Instant.class, Moments::instant)

@@ -1,0 +1,156 @@
+package dev.postern.cli;
+
+import dev.postern.vault.admin.Exposure;
+import dev.postern.vault.admin.KeyFiles;
+import dev.postern.vault.admin.Vault;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code postern vault}: starting a vault, and looking after it as a whole. */
+@Command(name = "vault", description = "Keeps secrets in SOPS files, encrypted to those whose roles need them.")
+final class VaultCommand {
+    private final Terminal terminal;
+
+    private VaultCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    static CommandLine of(Terminal terminal) {
+        CommandLine vault = new CommandLine(new VaultCommand(terminal));
+        // These classes only group the code; their commands stand directly under vault.
+        Stream.of(new VaultSecretCommands(terminal), new VaultRegistryCommands(terminal))
+                .forEach(group -> vault.addMixin(group.getClass().getSimpleName(), group));
+        return vault.addSubcommand(new VaultRecipientCommands(terminal));
+    }
+
+    @Command(description = "Makes your keys: NAME.age decrypts, NAME.key signs pushes, and NAME.pub goes to an admin.")
+    void keygen(@Parameters(paramLabel = "NAME") String name) throws IOException {
+        List<Path> files = Stream.of(".age", ".key", ".pub")
+                .map(ending -> Path.of(name + ending))
+                .toList();
+        for (Path file : files) {
+            if (Files.exists(file)) {
+                throw new FileAlreadyExistsException(file.toString());
+            }
+        }
+        KeyFiles.Fresh keys = KeyFiles.generate();
+        UserFiles.createPrivate(files.get(0), keys.identity());
+        UserFiles.createPrivate(files.get(1), keys.signingKey());
+        UserFiles.create(files.get(2), keys.publicKeys());
+        terminal.println(
+                "Wrote " + files.get(0) + " and " + files.get(1) + ", which are private, and " + files.get(2) + ".");
+    }
+
+    @Command(description = "Makes a vault, with its first admin.")
+    void init(
+            @Mixin VaultOptions vault,
+            @Parameters(paramLabel = "NAME", description = "The admin's name.") String name,
+            @Parameters(paramLabel = "PUBLIC", description = "The admin's .pub file, or age public key.") String keys)
+            throws IOException {
+        Vault.init(vault.folder(), name, keys, vault.caller(terminal));
+        terminal.println(
+                "Made " + vault.folder()
+                        + ". Every file needs a second recipient, so next:\n  postern vault recipient add NAME PUBLIC --role ROLE");
+    }
+
+    @Command(
+            description = "Makes a role, or replaces its scope. In a pattern, * stays within a folder and ** does not.")
+    void role(
+            @Mixin VaultOptions vault,
+            @Mixin Listing listing,
+            @Parameters(paramLabel = "NAME") String name,
+            @Option(names = "--read", split = ",", paramLabel = "PATTERN", description = "Files that it may read.")
+                    @Nullable
+                    List<String> read,
+            @Option(
+                            names = "--write",
+                            split = ",",
+                            paramLabel = "PATTERN",
+                            description = "Files that it may read and change.")
+                    @Nullable
+                    List<String> write)
+            throws IOException {
+        if (read == null && write == null) {
+            throw new Refusal("give the role's scope, with --read or --write");
+        }
+        report(
+                terminal,
+                listing,
+                vault.open(terminal).setRole(name, read == null ? List.of() : read, write == null ? List.of() : write));
+    }
+
+    @Command(description = "Gives every file a new data key, for exactly the recipients that the policy names.")
+    void rekey(
+            @Mixin VaultOptions vault,
+            @Mixin Listing listing,
+            @Option(names = "--drop-other-keys", description = "Shut out a file's PGP and KMS keys.")
+                    boolean dropOtherKeys)
+            throws IOException {
+        report(terminal, listing, vault.open(terminal).rekey(dropOtherKeys));
+    }
+
+    @Command(
+            description =
+                    "Checks the vault's rules, and exits 1 if one is broken. With --identity, it checks MACs too.")
+    int audit(@Mixin VaultOptions vault) throws IOException {
+        List<String> findings = vault.open(terminal).audit();
+        terminal.println(findings.isEmpty() ? "The vault keeps its rules." : String.join("\n", findings));
+        return findings.isEmpty() ? Postern.YES : Postern.NO;
+    }
+
+    @Command(description = "Lists the secrets, who can read them and who uses them, without their values.")
+    void list(@Mixin VaultOptions vault, @Mixin Listing listing) throws IOException {
+        listing.print(terminal, vault.open(terminal).secrets().stream(), "secret", "readers", "used_by");
+    }
+
+    @Command(description = "Prints the access log.")
+    void log(@Mixin VaultOptions vault, @Mixin Listing listing) throws IOException {
+        listing.print(terminal, vault.open(terminal).log().stream(), "time", "actor", "action", "subject");
+    }
+
+    @Command(description = "Lists this copy's snapshots.")
+    void history(@Mixin VaultOptions vault, @Mixin Listing listing) throws IOException {
+        listing.print(
+                terminal, vault.open(terminal).history().stream(), "snapshot", "time", "actor", "action", "subject");
+    }
+
+    @Command(description = "Brings back a snapshot's secrets, encrypted to today's recipients.")
+    void restore(
+            @Mixin VaultOptions vault,
+            @Mixin Listing listing,
+            @Parameters(index = "0", paramLabel = "SNAPSHOT") long snapshot,
+            @Parameters(index = "1", arity = "0..1", paramLabel = "FILE", description = "Only this file.")
+                    Optional<Path> file)
+            throws IOException {
+        report(terminal, listing, vault.open(terminal).restore(snapshot, file));
+    }
+
+    static void report(Terminal terminal, Listing listing, List<Exposure> exposures) throws IOException {
+        if (exposures.isEmpty()) {
+            terminal.err().println("Done.");
+            return;
+        }
+        terminal.err().println("Done. Change these secrets, since an old copy still gives them away:");
+        listing.print(
+                terminal,
+                exposures.stream()
+                        .map(each -> new TreeMap<>(
+                                Map.of("secret", each.secret(), "known_to", each.knownTo(), "used_by", each.usedBy()))),
+                "secret",
+                "known_to",
+                "used_by");
+    }
+}

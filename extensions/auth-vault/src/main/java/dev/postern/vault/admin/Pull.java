@@ -1,0 +1,129 @@
+package dev.postern.vault.admin;
+
+import static java.util.stream.Collectors.toMap;
+
+import dev.postern.Bytes;
+import dev.postern.vault.internal.VaultException;
+import dev.postern.vault.internal.oci.Artifact;
+import dev.postern.vault.internal.oci.Blob;
+import dev.postern.vault.internal.oci.Repository;
+import java.io.IOException;
+import java.security.PublicKey;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/** Brings the registry's newest version into the folder. Nothing is written until all of it is verified. */
+record Pull(Folder folder, Repository repository, Optional<Synced> synced, Caller caller) {
+    long run(Optional<PublicKey> trusted, long oldest, boolean force) throws IOException {
+        Artifact artifact = repository
+                .tagged(Edition.LATEST)
+                .orElseThrow(() -> new VaultException(repository.reference() + " holds no vault"));
+        Edition theirs = Edition.of(artifact);
+        requireSameVault(theirs);
+        requireNotOlder(theirs, oldest);
+        Optional<Edition> base = synced.map(Synced::edition).filter(known -> !force || trusted.isEmpty());
+        if (base.isPresent()) {
+            new Lineage(repository).verifyFrom(base.get(), theirs);
+        } else {
+            new Lineage(repository)
+                    .verifyFrom(
+                            trusted.orElseThrow(() -> new VaultException(
+                                    "a first pull needs --trust, with the public key of an admin who has pushed")),
+                            theirs);
+        }
+        Bytes policy = policyOf(theirs);
+        Bytes log = logOf(theirs, base);
+
+        Map<String, Bytes> written = new TreeMap<>();
+        Set<String> deleted = new TreeSet<>();
+        for (String name : toTake(theirs, force)) {
+            Optional.ofNullable(theirs.files().get(name))
+                    .ifPresentOrElse(blob -> written.put(name, repository.read(blob)), () -> deleted.add(name));
+        }
+        new AccessLog(folder).write(merged(log, force));
+        if (!written.isEmpty() || !deleted.isEmpty()) {
+            folder.apply(written, deleted, new AccessLog.Entry(caller.now(), "", "pull", "version " + theirs.number()));
+        }
+        // This comes last, so that a pull that was cut short can be run again.
+        new Synced(repository.reference().toString(), artifact, policy).write(folder);
+        return theirs.number();
+    }
+
+    private void requireSameVault(Edition theirs) throws IOException {
+        String ours = synced.isPresent()
+                ? synced.get().edition().id()
+                : folder.isVault() ? folder.policy().id() : theirs.id();
+        if (!ours.equals(theirs.id())) {
+            throw new VaultException(repository.reference() + " holds another vault than " + folder.root());
+        }
+    }
+
+    private void requireNotOlder(Edition theirs, long oldest) {
+        long least =
+                Math.max(oldest, synced.map(known -> known.edition().number()).orElse(0L));
+        if (theirs.number() < least) {
+            throw new VaultException("the registry's version " + theirs.number() + " is older than version " + least
+                    + ", so it may have been rolled back");
+        }
+    }
+
+    private Bytes policyOf(Edition theirs) {
+        Bytes policy = repository.read(theirs.policy());
+        if (!Policy.parse(policy).id().equals(theirs.id())) {
+            throw new VaultException("the registry's vault holds another vault's policy");
+        }
+        return policy;
+    }
+
+    private Bytes logOf(Edition theirs, Optional<Edition> base) {
+        Bytes log = repository.read(theirs.log());
+        VaultException.about("the registry's vault", () -> AccessLog.verified(log));
+        if (base.isPresent() && !base.get().logBegins(log)) {
+            throw new VaultException(
+                    "the registry's access log was rewritten; to accept that, give --trust and --force");
+        }
+        return log;
+    }
+
+    /** The files that changed only there; with force, every file that differs, but for new ones here. */
+    private Set<String> toTake(Edition theirs, boolean force) throws IOException {
+        Map<String, String> base =
+                synced.map(known -> known.edition().digests()).orElse(Map.of());
+        Map<String, String> here = folder.contents().entrySet().stream()
+                .collect(toMap(Map.Entry::getKey, file -> Blob.digestOf(file.getValue())));
+        Set<String> taken = Edition.differing(here, theirs.digests());
+        if (force) {
+            taken.removeIf(name -> !base.containsKey(name) && !theirs.files().containsKey(name));
+            return taken;
+        }
+        taken.retainAll(Edition.differing(base, theirs.digests()));
+        List<String> conflicts =
+                Edition.differing(base, here).stream().filter(taken::contains).toList();
+        if (!conflicts.isEmpty()) {
+            throw new VaultException(
+                    String.join(", ", conflicts)
+                            + " changed both here and in the registry; --force takes the registry's, and keeps yours in: postern vault history");
+        }
+        return taken;
+    }
+
+    /** Chaining a damaged log's entries afresh would hide the damage. */
+    private Bytes merged(Bytes theirs, boolean force) throws IOException {
+        AccessLog log = new AccessLog(folder);
+        Bytes ours = log.read();
+        try {
+            Audit.requireIntact(ours, synced);
+        } catch (VaultException damaged) {
+            if (!force) {
+                throw new VaultException(damaged.getMessage() + "; --force sets this copy's log aside");
+            }
+            log.setAside(ours);
+            return theirs;
+        }
+        return AccessLog.rebased(ours, theirs);
+    }
+}

@@ -1,0 +1,58 @@
+package dev.postern.vault.admin;
+
+import dev.postern.Bytes;
+import dev.postern.vault.internal.VaultException;
+import dev.postern.vault.internal.document.Address;
+import dev.postern.vault.internal.sops.Identities;
+import dev.postern.vault.internal.sops.SopsFile;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Files under new data keys for a policy's recipients, made in memory so that nothing is written unless all succeed. */
+final class Rekeying {
+    private final Policy before;
+    private final Policy after;
+    private final Identities identities;
+    private final Instant now;
+    private final Map<String, Bytes> files = new TreeMap<>();
+    private final List<Exposure> exposures = new ArrayList<>();
+
+    Rekeying(Policy before, Policy after, Identities identities, Instant now) {
+        this.before = before;
+        this.after = after;
+        this.identities = identities;
+        this.now = now;
+    }
+
+    void add(String name, SopsFile file) {
+        Set<String> readers = VaultException.about(name, () -> after.readersOf(name));
+        files.put(
+                name,
+                VaultException.about(
+                        name, () -> file.open(identities).rekeyed(readers).seal(now)));
+        List<String> shutOut = Stream.concat(
+                        file.recipients().stream()
+                                .filter(key -> !readers.contains(key))
+                                .map(before::nameOf),
+                        file.otherServices().stream())
+                .toList();
+        if (!shutOut.isEmpty()) {
+            file.secrets().stream()
+                    .map(pointer -> new Address(name, pointer))
+                    .forEach(secret -> exposures.add(new Exposure(secret.toString(), shutOut, after.usersOf(secret))));
+        }
+    }
+
+    Map<String, Bytes> files() {
+        return new TreeMap<>(files);
+    }
+
+    List<Exposure> exposures() {
+        return List.copyOf(exposures);
+    }
+}

@@ -1,0 +1,95 @@
+package dev.postern.vault.admin;
+
+import dev.postern.crypto.SigningKey;
+import dev.postern.vault.internal.VaultException;
+import dev.postern.vault.internal.oci.Reference;
+import dev.postern.vault.internal.oci.Repository;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.security.PublicKey;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+
+/** A vault's copy in an OCI registry. No login is used but the one given. */
+public final class Remote {
+    private static final Duration LONGEST_LOCK = Duration.ofDays(1);
+
+    private final Folder folder;
+    private final Repository repository;
+    private final Caller caller;
+
+    private Remote(Folder folder, Repository repository, Caller caller) {
+        this.folder = folder;
+        this.repository = repository;
+        this.caller = caller;
+    }
+
+    /** The named repository, or else the one that the folder last pushed to or pulled from. */
+    public static Remote of(Path vault, Optional<String> repository, Optional<Login> login, Caller caller)
+            throws IOException {
+        Folder folder = Folder.at(vault);
+        Optional<String> name =
+                repository.isPresent() ? repository : Synced.read(folder).map(Synced::repository);
+        Reference reference = Reference.parse(name.orElseThrow(() ->
+                new VaultException("name the repository this first time, as in registry.example.com/team/vault")));
+        return new Remote(
+                folder,
+                login.map(given -> Repository.as(reference, given.username(), given.password()))
+                        .orElseGet(() -> Repository.anonymous(reference)),
+                caller);
+    }
+
+    /** Publishes the folder and its log, and gives the new version's number. */
+    public long push(Path signingKey) throws IOException {
+        SigningKey key = KeyFiles.signingKey(signingKey);
+        return folder.required()
+                .locked(() -> new Push(folder, repository, Synced.read(folder), caller).signedWith(key));
+    }
+
+    /**
+     * Verifies and fetches the newest version, and gives its number.
+     *
+     * @param trust a public key at which trust begins, for a first pull or a forced one
+     * @param oldest the lowest version to accept
+     * @param force whether the registry's files replace those that were changed here
+     */
+    public long pull(Optional<Path> trust, long oldest, boolean force) throws IOException {
+        Optional<PublicKey> trusted =
+                trust.isPresent() ? Optional.of(KeyFiles.trustedKey(trust.get())) : Optional.empty();
+        return folder.locked(
+                () -> new Pull(folder, repository, Synced.read(folder), caller).run(trusted, oldest, force));
+    }
+
+    /** Keeps everyone else from pushing, and says until when. */
+    public Instant lock(Path signingKey, Duration duration) throws IOException {
+        if (duration.compareTo(LONGEST_LOCK) > 0) {
+            throw new VaultException("a lock lasts a day at most");
+        }
+        Recipient holder = pusher(signingKey);
+        RemoteLock.read(repository).requireOpenTo(holder, caller.now());
+        RemoteLock lock = new RemoteLock(holder.name(), caller.now().plus(duration));
+        write(lock, holder, "lock");
+        return lock.until();
+    }
+
+    /** Ends one's own lock; with force, an admin ends anyone's. */
+    public void unlock(Path signingKey, boolean force) throws IOException {
+        Recipient holder = pusher(signingKey);
+        if (!force || !holder.isAdmin()) {
+            RemoteLock.read(repository).requireOpenTo(holder, caller.now());
+        }
+        write(RemoteLock.FREE, holder, force ? "unlock.force" : "unlock");
+    }
+
+    private Recipient pusher(Path signingKey) throws IOException {
+        Policy policy = Synced.read(folder).map(Synced::policy).orElse(folder.policy());
+        return Lineage.requireMayPush(policy, Push.signerIn(policy, KeyFiles.signingKey(signingKey)), Set.of());
+    }
+
+    private void write(RemoteLock lock, Recipient actor, String action) throws IOException {
+        lock.write(repository);
+        folder.record(new AccessLog.Entry(caller.now(), actor.name(), action, ""));
+    }
+}

@@ -1,0 +1,233 @@
+package dev.postern.vault.admin;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.Bytes;
+import dev.postern.vault.internal.VaultException;
+import dev.postern.vault.internal.document.Address;
+import dev.postern.vault.internal.sops.Identities;
+import dev.postern.vault.internal.sops.SopsFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A vault as a whole: its recipients, its rules and its past. */
+public final class Vault {
+    private final Folder folder;
+    private final Caller caller;
+
+    private Vault(Folder folder, Caller caller) {
+        this.folder = folder;
+        this.caller = caller;
+    }
+
+    /** The vault that the working folder lies in, or else the folder {@code vault}. */
+    public static Path usualFolder() throws IOException {
+        return Folder.around(Path.of("")).map(Folder::root).orElse(Path.of("vault"));
+    }
+
+    /** A vault that exists. */
+    public static Vault at(Path path, Caller caller) throws IOException {
+        return new Vault(Folder.at(path).required(), caller);
+    }
+
+    /** Makes a vault with one admin, whose public keys are an {@code age1...} or a file's name. */
+    public static void init(Path path, String admin, String publicKeys, Caller caller) throws IOException {
+        Policy policy = Policy.start(KeyFiles.recipient(admin, Policy.ADMIN, publicKeys));
+        Folder folder = Folder.at(path);
+        requireNoVault(path);
+        folder.locked(() -> {
+            requireNoVault(path);
+            folder.apply(
+                    Map.of(Policy.FILE, policy.toBytes()),
+                    Set.of(),
+                    new AccessLog.Entry(caller.now(), admin, "init", ""));
+            return policy;
+        });
+    }
+
+    private static void requireNoVault(Path path) throws IOException {
+        Optional<Folder> present = Folder.around(path);
+        if (present.isPresent()) {
+            throw new VaultException(present.get().root() + " is a vault already");
+        }
+    }
+
+    /** Adds a recipient, and encrypts the files of its role to it. */
+    public List<Exposure> addRecipient(String name, String role, String publicKeys) throws IOException {
+        Recipient recipient = KeyFiles.recipient(name, role, publicKeys);
+        return amend("recipient.add", name, policy -> policy.with(recipient));
+    }
+
+    /** Removes a recipient, and gives each file that it could read a new data key. */
+    public List<Exposure> removeRecipient(String name) throws IOException {
+        return amend("recipient.remove", name, policy -> policy.without(name));
+    }
+
+    /** Makes a role or replaces its scope, and brings the files in step. */
+    public List<Exposure> setRole(String name, List<String> read, List<String> write) throws IOException {
+        return amend("role", name, policy -> policy.with(name, new Role(read, write)));
+    }
+
+    private List<Exposure> amend(String action, String subject, UnaryOperator<Policy> change) throws IOException {
+        Identities identities = caller.identities();
+        return folder.locked(() -> {
+            Policy before = folder.policy();
+            Recipient admin = before.writer(identities, Set.of(Policy.FILE));
+            Policy after = change.apply(before);
+            Rekeying rekeying = new Rekeying(before, after, identities, caller.now());
+            Folder.secretsAmong(folder.contents()).forEach((name, content) -> {
+                // Otherwise a recipient whom someone had slipped into the policy would be let in along the way.
+                SopsFile file = VaultException.about(name, () -> Audit.inStep(before, name, Folder.sops(content)));
+                if (!file.recipients().equals(VaultException.about(name, () -> after.readersOf(name)))) {
+                    rekeying.add(name, file);
+                }
+            });
+            Map<String, Bytes> written = rekeying.files();
+            written.put(Policy.FILE, after.toBytes());
+            folder.apply(written, Set.of(), entry(admin, action, subject));
+            return rekeying.exposures();
+        });
+    }
+
+    /**
+     * Gives every file a new data key, for exactly the policy's recipients.
+     *
+     * @param dropOtherKeys whether PGP and KMS keys, which cannot be given the new key, may lose their access
+     */
+    public List<Exposure> rekey(boolean dropOtherKeys) throws IOException {
+        Identities identities = caller.identities();
+        return folder.locked(() -> {
+            Policy policy = folder.policy();
+            Recipient admin = policy.writer(identities, Set.of(Policy.FILE));
+            Rekeying rekeying = new Rekeying(
+                    Synced.read(folder).map(Synced::policy).orElse(policy), policy, identities, caller.now());
+            Folder.secretsAmong(folder.contents()).forEach((name, content) -> {
+                SopsFile file = VaultException.about(name, () -> Folder.sops(content));
+                if (!dropOtherKeys && !file.otherServices().isEmpty()) {
+                    throw new VaultException(name + " is also encrypted to " + String.join(", ", file.otherServices())
+                            + ", which cannot be given a new data key; --drop-other-keys shuts them out");
+                }
+                rekeying.add(name, file);
+            });
+            folder.apply(rekeying.files(), Set.of(), entry(admin, "rekey", ""));
+            return rekeying.exposures();
+        });
+    }
+
+    /**
+     * Brings back the secrets of a snapshot, or of one file in it. They get new data keys for today's recipients, and the
+     * policy stays, so nobody who was removed comes back.
+     */
+    public List<Exposure> restore(long snapshot, Optional<Path> only) throws IOException {
+        Identities identities = caller.identities();
+        Optional<String> name = only.isPresent() ? Optional.of(folder.nameOf(only.get())) : Optional.empty();
+        return folder.locked(() -> {
+            Map<String, Bytes> kept = new History(folder).filesOf(snapshot);
+            Map<String, Bytes> then = Folder.secretsAmong(kept);
+            Map<String, Bytes> now = Folder.secretsAmong(folder.contents());
+            if (name.isPresent() && !then.containsKey(name.get())) {
+                throw new VaultException("snapshot " + snapshot + " has no file " + name.get());
+            }
+            // What is not encrypted is in no snapshot, so deleting it would lose it.
+            Set<String> deleted = now.keySet().stream()
+                    .filter(file -> name.isEmpty()
+                            && !then.containsKey(file)
+                            && History.isEncrypted(requireNonNull(now.get(file))))
+                    .collect(Collectors.toSet());
+            then.entrySet()
+                    .removeIf(file -> !name.orElse(file.getKey()).equals(file.getKey())
+                            || file.getValue().equals(now.get(file.getKey())));
+            Policy policy = folder.policy();
+            Recipient writer = policy.writer(
+                    identities,
+                    Stream.concat(then.keySet().stream(), deleted.stream()).toList());
+            Rekeying rekeying = new Rekeying(policyIn(kept).orElse(policy), policy, identities, caller.now());
+            then.forEach((file, content) -> rekeying.add(file, Folder.sops(content)));
+            folder.apply(
+                    rekeying.files(), deleted, entry(writer, "restore", (snapshot + " " + name.orElse("")).strip()));
+            return rekeying.exposures();
+        });
+    }
+
+    private static Optional<Policy> policyIn(Map<String, Bytes> snapshot) {
+        try {
+            return Optional.ofNullable(snapshot.get(Policy.FILE)).map(Policy::parse);
+        } catch (VaultException keptWhileBroken) {
+            return Optional.empty();
+        }
+    }
+
+    private AccessLog.Entry entry(Recipient actor, String action, String subject) {
+        return new AccessLog.Entry(caller.now(), actor.name(), action, subject);
+    }
+
+    /** What breaks the vault's rules. MACs are checked only if the caller names an identity. */
+    public List<String> audit() throws IOException {
+        return Audit.of(
+                folder, caller.identityFile().isPresent() ? Optional.of(caller.identities()) : Optional.empty());
+    }
+
+    /** Every secret's place, readers and declared users. It takes no key. */
+    public List<Map<String, Object>> secrets() throws IOException {
+        Policy policy = folder.policy();
+        List<Map<String, Object>> rows = new ArrayList<>();
+        Folder.secretsAmong(folder.contents()).forEach((name, content) -> {
+            SopsFile file = VaultException.about(name, () -> Folder.sops(content));
+            List<String> readers =
+                    file.recipients().stream().map(policy::nameOf).toList();
+            file.secrets().stream()
+                    .map(pointer -> new Address(name, pointer))
+                    .forEach(secret -> rows.add(new TreeMap<>(Map.of(
+                            "secret", secret.toString(), "readers", readers, "used_by", policy.usersOf(secret)))));
+        });
+        return rows;
+    }
+
+    /** Every recipient, with its role's scope. */
+    public List<Map<String, Object>> recipients() throws IOException {
+        Policy policy = folder.policy();
+        return policy.recipients().stream()
+                .<Map<String, Object>>map(each -> new TreeMap<>(Map.of(
+                        "name",
+                        each.name(),
+                        "role",
+                        each.role(),
+                        "read",
+                        policy.roleOf(each).read(),
+                        "write",
+                        policy.roleOf(each).write(),
+                        "signs",
+                        each.signingKey().isPresent(),
+                        "age",
+                        each.age())))
+                .toList();
+    }
+
+    /** The access log, oldest first, if its chain is whole. */
+    public List<Map<String, Object>> log() throws IOException {
+        return AccessLog.verified(new AccessLog(folder).read()).stream()
+                .map(AccessLog.Entry::parts)
+                .toList();
+    }
+
+    /** The snapshots that can be restored, oldest first, each with the change that led to it. */
+    public List<Map<String, Object>> history() throws IOException {
+        History history = new History(folder);
+        return history.numbers().stream()
+                .map(number -> {
+                    Map<String, Object> parts = history.causeOf(number).parts();
+                    parts.put("snapshot", number);
+                    return parts;
+                })
+                .toList();
+    }
+}
