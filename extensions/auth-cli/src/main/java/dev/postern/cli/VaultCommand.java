@@ -30,10 +30,9 @@ final class VaultCommand {
 
     static CommandLine of(Terminal terminal) {
         CommandLine vault = new CommandLine(new VaultCommand(terminal));
-        // These classes only group the code; their commands stand directly under vault.
-        Stream.of(new VaultSecretCommands(terminal), new VaultRegistryCommands(terminal))
-                .forEach(group -> vault.addMixin(group.getClass().getSimpleName(), group));
-        return vault.addSubcommand(new VaultRecipientCommands(terminal));
+        VaultSecretCommands.all(terminal).forEach(vault::addSubcommand);
+        VaultRegistryCommands.all(terminal).forEach(vault::addSubcommand);
+        return vault.addSubcommand(new VaultExecCommand(terminal)).addSubcommand(new VaultRecipientCommands(terminal));
     }
 
     @Command(description = "Makes your keys: NAME.age decrypts, NAME.key signs pushes, and NAME.pub goes to an admin.")

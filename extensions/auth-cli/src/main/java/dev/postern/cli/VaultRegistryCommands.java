@@ -1,72 +1,119 @@
 package dev.postern.cli;
 
+import dev.postern.vault.admin.Remote;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The commands of {@code postern vault} that use an OCI registry. */
-@Command
 final class VaultRegistryCommands {
-    private final Terminal terminal;
+    private VaultRegistryCommands() {}
 
-    static final class Signer {
+    static List<Object> all(Terminal terminal) {
+        return List.of(new Push(terminal), new Pull(terminal), new Lock(terminal), new Unlock(terminal));
+    }
+
+    private abstract static class OnRemote implements Callable<Integer> {
+        private final Terminal terminal;
+
+        @Mixin
+        private final VaultRegistryOptions registry = new VaultRegistryOptions();
+
+        OnRemote(Terminal terminal) {
+            this.terminal = terminal;
+        }
+
+        /** Acts, and says what came of it. */
+        abstract String use(Remote remote) throws IOException;
+
+        @Override
+        public Integer call() throws IOException {
+            terminal.println(use(registry.open(terminal)));
+            return Postern.YES;
+        }
+    }
+
+    private abstract static class AsSigner extends OnRemote {
         @Option(names = "--key", required = true, paramLabel = "FILE", description = "Your signing key.")
-        private Path key = Path.of("");
+        Path key = Path.of("");
+
+        AsSigner(Terminal terminal) {
+            super(terminal);
+        }
     }
 
-    VaultRegistryCommands(Terminal terminal) {
-        this.terminal = terminal;
+    @Command(name = "push", description = "Signs the vault and its access log, and publishes them as the next version.")
+    private static final class Push extends AsSigner {
+        Push(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Pushed version " + remote.push(key) + ".";
+        }
     }
 
-    @Command(description = "Signs the vault and its access log, and publishes them as the next version.")
-    void push(@Mixin VaultRegistryOptions registry, @Mixin Signer signer) throws IOException {
-        terminal.println("Pushed version " + registry.open(terminal).push(signer.key) + ".");
+    @Command(name = "pull", description = "Verifies and fetches the newest version.")
+    private static final class Pull extends OnRemote {
+        @Option(
+                names = "--trust",
+                paramLabel = "FILE",
+                description = "For a first pull: the .pub file of an admin who has pushed.")
+        private Optional<Path> trust = Optional.empty();
+
+        @Option(names = "--min-version", paramLabel = "N", description = "Refuse an older version.")
+        private long oldest;
+
+        @Option(
+                names = "--force",
+                description = "Replace files that were changed here. With --trust, begin again from that key.")
+        private boolean force;
+
+        Pull(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Pulled version " + remote.pull(trust, oldest, force) + ".";
+        }
     }
 
-    @Command(description = "Verifies and fetches the newest version.")
-    void pull(
-            @Mixin VaultRegistryOptions registry,
-            @Option(
-                            names = "--trust",
-                            paramLabel = "FILE",
-                            description = "For a first pull: the .pub file of an admin who has pushed.")
-                    Optional<Path> trust,
-            @Option(
-                            names = "--min-version",
-                            defaultValue = "1",
-                            paramLabel = "N",
-                            description = "Refuse an older version.")
-                    long oldest,
-            @Option(
-                            names = "--force",
-                            description =
-                                    "Replace files that were changed here. With --trust, begin again from that key.")
-                    boolean force)
-            throws IOException {
-        terminal.println("Pulled version " + registry.open(terminal).pull(trust, oldest, force) + ".");
+    @Command(name = "lock", description = "Keeps everyone else from pushing for a while.")
+    private static final class Lock extends AsSigner {
+        @Option(names = "--for", paramLabel = "DURATION", description = "Default: 1h.")
+        private Duration duration = Duration.ofHours(1);
+
+        Lock(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Locked until " + remote.lock(key, duration) + ".";
+        }
     }
 
-    @Command(description = "Keeps everyone else from pushing for a while.")
-    void lock(
-            @Mixin VaultRegistryOptions registry,
-            @Mixin Signer signer,
-            @Option(names = "--for", defaultValue = "1h", paramLabel = "DURATION", description = "Default: 1h.")
-                    Duration duration)
-            throws IOException {
-        terminal.println("Locked until " + registry.open(terminal).lock(signer.key, duration) + ".");
-    }
+    @Command(name = "unlock", description = "Ends your lock.")
+    private static final class Unlock extends AsSigner {
+        @Option(names = "--force", description = "As an admin, end anyone's.")
+        private boolean force;
 
-    @Command(description = "Ends your lock.")
-    void unlock(
-            @Mixin VaultRegistryOptions registry,
-            @Mixin Signer signer,
-            @Option(names = "--force", description = "As an admin, end anyone's.") boolean force)
-            throws IOException {
-        registry.open(terminal).unlock(signer.key, force);
-        terminal.println("Unlocked.");
+        Unlock(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            remote.unlock(key, force);
+            return "Unlocked.";
+        }
     }
 }

@@ -1,106 +1,123 @@
 package dev.postern.cli;
 
-import dev.postern.vault.admin.Loan;
 import dev.postern.vault.admin.Secrets;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The commands of {@code postern vault} that read, change or lend secrets. */
-@Command
+/** The commands of {@code postern vault} that read and change single secrets. */
 final class VaultSecretCommands {
-    private static final String LOCATION = "FILE#/KEY";
+    static final String LOCATION = "FILE#/KEY";
 
-    private final Terminal terminal;
+    private VaultSecretCommands() {}
 
-    VaultSecretCommands(Terminal terminal) {
-        this.terminal = terminal;
+    static List<Object> all(Terminal terminal) {
+        return List.of(new SetSecret(terminal), new GetSecret(terminal), new Decrypt(terminal), new Remove(terminal));
     }
 
-    @Command(description = "Sets a secret to what standard input holds, less one line end.")
-    void set(
-            @Mixin VaultIdentity identity,
-            @Parameters(paramLabel = LOCATION) String location,
-            @Option(names = "--raw", description = "Keep every byte.") boolean raw,
-            @Option(names = "--json", description = "Read a JSON value, such as a number or a map.") boolean json,
-            @Option(names = "--readable", description = "Allow a key that the file's rule leaves in plain text.")
-                    boolean readable)
-            throws IOException {
-        if (raw && json) {
-            throw new Refusal("give --raw or --json, not both");
+    private abstract static class OnSecrets implements Callable<Integer> {
+        final Terminal terminal;
+
+        @Mixin
+        private final VaultIdentity identity = new VaultIdentity();
+
+        OnSecrets(Terminal terminal) {
+            this.terminal = terminal;
         }
-        Secrets.Form form = raw ? Secrets.Form.RAW : json ? Secrets.Form.JSON : Secrets.Form.TEXT;
-        List<String> readers = secrets(identity).set(location, VaultInput.read(terminal, "Value"), form, readable);
-        terminal.err().println("Set. The file is encrypted to " + String.join(", ", readers) + ".");
-    }
 
-    @Command(description = "Prints a secret, or a map or a list as JSON.")
-    void get(
-            @Mixin VaultIdentity identity,
-            @Parameters(paramLabel = LOCATION) String location,
-            @Option(names = "--raw", description = "Add no line end.") boolean raw)
-            throws IOException {
-        terminal.out().write(secrets(identity).get(location).revealBytes());
-        if (!raw) {
-            terminal.out().write('\n');
+        Secrets secrets() {
+            return new Secrets(identity.caller(terminal));
         }
-        terminal.out().flush();
     }
 
-    @Command(description = "Prints a SOPS file's content as JSON.")
-    void decrypt(@Mixin VaultIdentity identity, @Parameters(paramLabel = "FILE") Path file) throws IOException {
-        terminal.println(secrets(identity).decrypt(file).reveal());
-    }
+    @Command(name = "set", description = "Sets a secret to what standard input holds, less one line end.")
+    private static final class SetSecret extends OnSecrets {
+        @Parameters(paramLabel = LOCATION)
+        private String location = "";
 
-    @Command(description = "Removes a secret, or without a key a whole file.")
-    void remove(@Mixin VaultIdentity identity, @Parameters(paramLabel = LOCATION) String location) throws IOException {
-        secrets(identity).remove(location);
-        terminal.err().println("Removed.");
-    }
+        @Option(names = "--raw", description = "Keep every byte.")
+        private boolean raw;
 
-    @Command(
-            showEndOfOptionsDelimiterInUsageHelp = true,
-            description =
-                    "Lends credentials to one command, in a private folder that is removed afterwards. Exits as the command does.")
-    int exec(
-            @Mixin VaultIdentity identity,
-            @Option(
-                            names = "--docker-config",
-                            paramLabel = LOCATION,
-                            description = "A map of registry, username and password, as DOCKER_CONFIG.")
-                    Optional<String> login,
-            @Option(
-                            names = "--file",
-                            paramLabel = "VARIABLE=" + LOCATION,
-                            description = "A secret as a file, whose path the variable holds.")
-                    @Nullable
-                    List<String> files,
-            @Parameters(arity = "1..*", paramLabel = "COMMAND") List<String> command)
-            throws IOException {
-        if (login.isEmpty() && files == null) {
-            throw new Refusal("say what to lend, with --docker-config or --file");
+        @Option(names = "--json", description = "Read a JSON value, such as a number or a map.")
+        private boolean json;
+
+        @Option(names = "--readable", description = "Allow a key that the file's rule leaves in plain text.")
+        private boolean readable;
+
+        SetSecret(Terminal terminal) {
+            super(terminal);
         }
-        Loan loan = new Loan(identity.caller(terminal));
-        if (login.isPresent()) {
-            loan.addDockerConfig(login.get());
-        }
-        for (String file : files == null ? List.<String>of() : files) {
-            String[] parts = file.split("=", 2);
-            if (parts.length < 2) {
-                throw new Refusal("--file takes VARIABLE=" + LOCATION);
+
+        @Override
+        public Integer call() throws IOException {
+            if (raw && json) {
+                throw new Refusal("give --raw or --json, not both");
             }
-            loan.addFile(parts[0], parts[1]);
+            Secrets.Form form = raw ? Secrets.Form.RAW : json ? Secrets.Form.JSON : Secrets.Form.TEXT;
+            List<String> readers = secrets().set(location, VaultInput.read(terminal, "Value"), form, readable);
+            terminal.err().println("Set. The file is encrypted to " + String.join(", ", readers) + ".");
+            return Postern.YES;
         }
-        return loan.run(command, warning -> terminal.err().println("postern: " + warning));
     }
 
-    private Secrets secrets(VaultIdentity identity) {
-        return new Secrets(identity.caller(terminal));
+    @Command(name = "get", description = "Prints a secret, or a map or a list as JSON.")
+    private static final class GetSecret extends OnSecrets {
+        @Parameters(paramLabel = LOCATION)
+        private String location = "";
+
+        @Option(names = "--raw", description = "Add no line end.")
+        private boolean raw;
+
+        GetSecret(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        public Integer call() throws IOException {
+            terminal.out().write(secrets().get(location).revealBytes());
+            if (!raw) {
+                terminal.out().write('\n');
+            }
+            terminal.out().flush();
+            return Postern.YES;
+        }
+    }
+
+    @Command(name = "decrypt", description = "Prints a SOPS file's content as JSON.")
+    private static final class Decrypt extends OnSecrets {
+        @Parameters(paramLabel = "FILE")
+        private Path file = Path.of("");
+
+        Decrypt(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        public Integer call() throws IOException {
+            terminal.println(secrets().decrypt(file).reveal());
+            return Postern.YES;
+        }
+    }
+
+    @Command(name = "remove", description = "Removes a secret, or without a key a whole file.")
+    private static final class Remove extends OnSecrets {
+        @Parameters(paramLabel = LOCATION)
+        private String location = "";
+
+        Remove(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        public Integer call() throws IOException {
+            secrets().remove(location);
+            terminal.err().println("Removed.");
+            return Postern.YES;
+        }
     }
 }

@@ -146,6 +146,9 @@ final class YamlReader {
         if (event.getTag() != null) {
             return tagged(event);
         }
+        if (event.isPlain() && event.getValue().isEmpty()) {
+            return YamlScalars.OMITTED;
+        }
         Scalar value = event.isPlain() ? YamlScalars.resolve(event.getValue()) : Scalar.of(event.getValue());
         int start = event.getStartMark().getIndex();
         boolean oneLine = event.getStartMark().getLine() == event.getEndMark().getLine()

@@ -1,6 +1,5 @@
 package dev.postern.vault.internal.document;
 
-import dev.postern.vault.internal.document.Scalar.Type;
 import java.math.BigInteger;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeFormatter;
@@ -13,6 +12,9 @@ import java.util.stream.IntStream;
 
 /** What an unquoted YAML scalar means to SOPS, whose MAC covers the value and not the spelling, and how to spell one. */
 final class YamlScalars {
+    /** The null of a key with nothing after it, below which a person may go on to write a map. */
+    static final Scalar OMITTED = Scalar.NULL.spelled(" ");
+
     private static final int LONGEST_NUMBER = 400;
     private static final Pattern WHOLE =
             Pattern.compile("([-+]?)(?:0[xX](\\p{XDigit}+)|0[bB]([01]+)|0[oO]?([0-7]+)|(\\d+))");
@@ -65,8 +67,8 @@ final class YamlScalars {
         String zoned =
                 !text.contains(":") ? text + "T00:00:00Z" : text.contains(" ") ? text.replace(' ', 'T') + "Z" : text;
         try {
-            return Optional.of(
-                    Scalar.of(Type.TIME, DateTimeFormatter.ISO_OFFSET_DATE_TIME.format(OffsetDateTime.parse(zoned))));
+            return Optional.of(Scalar.of(
+                    Scalar.Type.TIME, DateTimeFormatter.ISO_OFFSET_DATE_TIME.format(OffsetDateTime.parse(zoned))));
         } catch (DateTimeParseException notATime) {
             return Optional.empty();
         }

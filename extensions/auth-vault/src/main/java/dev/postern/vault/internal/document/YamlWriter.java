@@ -70,7 +70,9 @@ final class YamlWriter {
     }
 
     private void scalar(Scalar leaf, String head, String end, String inner) {
-        if (leaf.spelling().isEmpty() && LINES.matcher(leaf.text()).matches()) {
+        if (leaf.equals(YamlScalars.OMITTED)) {
+            out.append(head).append(end);
+        } else if (leaf.spelling().isEmpty() && LINES.matcher(leaf.text()).matches()) {
             out.append(head).append(" |").append(end);
             leaf.text().lines().forEach(line -> out.append(inner).append(line).append('\n'));
         } else {

@@ -1,0 +1,289 @@
+package dev.postern.vault.admin;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.postern.Bytes;
+import dev.postern.Secret;
+import dev.postern.testkit.MovableClock;
+import dev.postern.vault.internal.VaultException;
+import dev.postern.vault.internal.oci.Artifact;
+import dev.postern.vault.internal.oci.CosignSignature;
+import dev.postern.vault.internal.oci.Reference;
+import dev.postern.vault.internal.oci.Repository;
+import dev.postern.vault.internal.sops.Samples;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What pushes and pulls do against any registry. Each person has a folder of their own. */
+abstract class RegistryContract {
+    static final Login LOGIN = new Login("team", Secret.of("registry-password"));
+
+    final MovableClock clock = MovableClock.at(Samples.NOW);
+    final String path = "team/" + UUID.randomUUID();
+
+    @TempDir
+    Path home;
+
+    Person alice;
+    Person ci;
+    Person dave;
+
+    /** The loopback port of a registry that takes {@link #LOGIN}. */
+    abstract int port();
+
+    String repository() {
+        return "http://127.0.0.1:" + port() + "/" + path;
+    }
+
+    Person person(String name) throws IOException {
+        return Person.named(name, home, home.resolve(name), clock);
+    }
+
+    Remote remote(Person person) throws IOException {
+        return Remote.of(person.folder(), Optional.of(repository()), Optional.of(LOGIN), person.caller());
+    }
+
+    long push(Person person) throws IOException {
+        return remote(person).push(person.file("key"));
+    }
+
+    long pull(Person person) throws IOException {
+        return remote(person).pull(Optional.of(alice.file("pub")), 1, false);
+    }
+
+    private Repository direct() {
+        return Repository.as(Reference.parse(repository()), LOGIN.username(), LOGIN.password());
+    }
+
+    /** Publishes a folder as the next version without any of a push's checks, as a changed client could. */
+    private void publish(Person from, Optional<Person> signer) throws IOException {
+        Folder folder = Folder.at(from.folder());
+        Repository registry = direct();
+        Bytes log = new AccessLog(folder).read();
+        Artifact artifact = Edition.describe(
+                folder.policy().id(), registry.tagged("latest").map(Edition::of), folder.contents(), log);
+        folder.contents().values().forEach(registry::upload);
+        registry.upload(log);
+        registry.put("latest", artifact);
+        if (signer.isPresent()) {
+            CosignSignature.attach(
+                    registry,
+                    artifact.digest(),
+                    Edition.of(artifact).claims(),
+                    KeyFiles.signingKey(signer.get().file("key")));
+        }
+    }
+
+    void assertPullRefused(Person person, String reason) throws IOException {
+        Map<String, Bytes> before = Folder.at(person.folder()).contents();
+        assertThatThrownBy(() -> pull(person))
+                .isInstanceOf(VaultException.class)
+                .hasMessageContaining(reason);
+        assertThat(Folder.at(person.folder()).contents()).isEqualTo(before);
+    }
+
+    @BeforeEach
+    void pushFirstVersion() throws IOException {
+        alice = person("alice");
+        ci = person("ci");
+        dave = person("dave");
+        alice.found(ci, dave);
+        push(alice);
+        pull(dave);
+    }
+
+    @Test
+    void changesAndTheLogTravelThroughVersionsThatOthersSigned() throws IOException {
+        dave.set("rw/app.yaml#/token", "second");
+        assertThat(push(dave)).isEqualTo(2);
+        dave.set("rw/new.yaml#/token", "third");
+        dave.remove("rw/app.yaml");
+        push(dave);
+        alice.get("ro/app.yaml#/token");
+
+        assertThat(pull(alice)).isEqualTo(3);
+        assertThat(pull(ci)).isEqualTo(3);
+
+        assertThat(alice.vault().log())
+                .extracting(row -> row.get("actor") + " " + row.get("action"))
+                .endsWith("dave remove", "dave push", "alice get", " pull");
+        assertThat(alice.get("rw/new.yaml#/token")).isEqualTo("third");
+        assertThat(alice.folder().resolve("rw/app.yaml")).doesNotExist();
+        assertThat(ci.get("ro/app.yaml#/token")).isEqualTo("read-only-token");
+        assertThat(alice.vault().audit()).isEmpty();
+    }
+
+    @Test
+    void aPushOverANewerVersionIsRefusedAndAPullMergesByFile() throws IOException {
+        alice.set("ro/app.yaml#/token", "from alice");
+        dave.set("rw/app.yaml#/token", "from dave");
+        push(alice);
+
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("version 2, which this copy has not seen");
+
+        pull(dave);
+        push(dave);
+        pull(alice);
+        assertThat(alice.get("ro/app.yaml#/token") + ", " + alice.get("rw/app.yaml#/token"))
+                .isEqualTo("from alice, from dave");
+    }
+
+    @Test
+    void aConflictTakesForceAndWhatItReplacedCanBeRestored() throws IOException {
+        alice.set("rw/app.yaml#/token", "from alice");
+        dave.set("rw/app.yaml#/token", "from dave");
+        long mine = dave.vault().history().size();
+        push(alice);
+        assertPullRefused(dave, "rw/app.yaml changed both here and in the registry");
+
+        remote(dave).pull(Optional.empty(), 1, true);
+        assertThat(dave.get("rw/app.yaml#/token")).isEqualTo("from alice");
+
+        dave.vault().restore(mine, Optional.empty());
+        assertThat(dave.get("rw/app.yaml#/token")).isEqualTo("from dave");
+    }
+
+    @Test
+    void aLockKeepsOthersOutUntilItEndsOrAnAdminBreaksIt() throws IOException {
+        remote(alice).lock(alice.file("key"), Duration.ofHours(1));
+        push(alice);
+        pull(dave);
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("locked by alice until 2030-01-01T01:00:00Z");
+        assertThatThrownBy(() -> remote(dave).unlock(dave.file("key"), true)).hasMessageContaining("locked by alice");
+
+        clock.advance(Duration.ofHours(1));
+        remote(dave).lock(dave.file("key"), Duration.ofHours(1));
+        assertThatThrownBy(() -> push(alice)).hasMessageContaining("locked by dave");
+
+        remote(alice).unlock(alice.file("key"), true);
+        assertThat(push(alice)).isEqualTo(3);
+    }
+
+    @Test
+    void aPushOutsideTheScopeIsRefusedByThePusherAndByEveryPuller() throws IOException {
+        pull(ci);
+        assertThatThrownBy(() -> push(ci)).hasMessageContaining("pushing is outside the scope of ci's role");
+
+        dave.edit(Policy.FILE, text -> text.replace("role: deployer", "role: admin"));
+        assertThatThrownBy(() -> push(dave))
+                .hasMessageContaining("changing postern-vault.yaml is outside the scope of dave's role");
+
+        publish(dave, Optional.of(dave));
+        assertPullRefused(alice, "outside the scope of dave's role");
+        assertThatThrownBy(() -> pull(person("newcomer"))).hasMessageContaining("outside the scope of dave's role");
+    }
+
+    @Test
+    void anUnsignedVersionIsRefused() throws IOException {
+        publish(dave, Optional.empty());
+
+        assertPullRefused(alice, "version 2 in the registry is unsigned");
+    }
+
+    @Test
+    void aRemovedRecipientsSignatureNoLongerCounts() throws IOException {
+        alice.admit(person("erin"), "deployer");
+        alice.vault().removeRecipient("dave");
+        push(alice);
+        pull(dave);
+
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("no recipient has this signing key");
+        publish(dave, Optional.of(dave));
+        assertPullRefused(alice, "not by any recipient");
+    }
+
+    @Test
+    void aSignatureCannotBeMovedToAnotherManifest() throws IOException {
+        String first = direct().tagged("latest").orElseThrow().digest();
+        publish(dave, Optional.empty());
+        String second = direct().tagged("latest").orElseThrow().digest();
+        direct().put(
+                        second.replace(':', '-') + ".sig",
+                        direct().tagged(first.replace(':', '-') + ".sig").orElseThrow());
+
+        assertPullRefused(alice, "unsigned, or was altered");
+    }
+
+    @Test
+    void aRollbackIsRefusedAndAPushMendsIt() throws IOException {
+        push(alice);
+        direct().put("latest", direct().tagged("v1").orElseThrow());
+
+        assertPullRefused(alice, "version 1 is older than version 2");
+        assertThatThrownBy(() -> remote(alice).pull(Optional.of(alice.file("pub")), 1, true))
+                .hasMessageContaining("older");
+        assertThatThrownBy(() -> remote(ci).pull(Optional.of(alice.file("pub")), 2, false))
+                .hasMessageContaining("older");
+
+        assertThat(push(alice)).isEqualTo(3);
+        assertThat(pull(dave)).isEqualTo(3);
+    }
+
+    @Test
+    void aForkIsRefusedUntilTrustIsGivenAgain() throws IOException {
+        push(alice);
+        direct().put("latest", direct().tagged("v1").orElseThrow());
+        push(dave);
+
+        assertPullRefused(alice, "does not descend from version 2");
+        assertThat(remote(alice).pull(Optional.of(alice.file("pub")), 1, true)).isEqualTo(2);
+    }
+
+    @Test
+    void aRewrittenLogIsNeitherPushedNorPulled() throws IOException {
+        Files.delete(dave.folder().resolve(".postern/access.jsonl"));
+
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("no longer begins with what was signed");
+        assertPullRefused(dave, "--force sets this copy's log aside");
+        publish(dave, Optional.of(dave));
+        assertPullRefused(alice, "access log was rewritten");
+    }
+
+    @Test
+    void aFirstPullNeedsTheKeyOfSomeoneWhoSigned() {
+        assertThatThrownBy(() -> remote(ci).pull(Optional.empty(), 1, false)).hasMessageContaining("needs --trust");
+        assertThatThrownBy(() -> remote(ci).pull(Optional.of(dave.file("pub")), 1, false))
+                .hasMessageContaining("signed by the trusted key");
+    }
+
+    @Test
+    void anotherVaultIsNeitherPulledNorOverwritten() throws IOException {
+        Person other = new Person("alice", home, home.resolve("other"), clock);
+        other.found(ci, dave);
+
+        assertThatThrownBy(() -> push(other)).hasMessageContaining("has not seen");
+        assertPullRefused(other, "holds another vault");
+    }
+
+    @Test
+    void theLoginComesFromOutsideTheVaultAndAWrongOneIsTold() throws IOException {
+        Path outside = Files.writeString(
+                home.resolve("access.yaml"),
+                Samples.sealed("access.yaml", "username: team\npassword: registry-password\n"));
+        Caller caller = new Caller(
+                Optional.of(Files.writeString(home.resolve("keys.txt"), Samples.IDENTITY.reveal())), Map.of(), clock);
+
+        assertThat(Login.read(outside.toString(), alice.folder(), caller)).isEqualTo(LOGIN);
+        assertThatThrownBy(() -> Login.read(alice.at("ro/app.yaml"), alice.folder(), caller))
+                .hasMessageContaining("outside the vault");
+        assertThatThrownBy(() -> Remote.of(dave.folder(), Optional.empty(), Optional.empty(), caller)
+                        .pull(Optional.empty(), 1, false))
+                .hasMessageContaining("wants a login");
+        assertThatThrownBy(() -> Remote.of(
+                                dave.folder(),
+                                Optional.empty(),
+                                Optional.of(new Login("team", Secret.of("wrong"))),
+                                caller)
+                        .pull(Optional.empty(), 1, false))
+                .hasMessageContaining("refused the login");
+    }
+}
