@@ -22,6 +22,7 @@ import land.oras.auth.AuthProvider;
 import land.oras.auth.HttpClient;
 import land.oras.auth.HttpClient.ResponseWrapper;
 import land.oras.auth.NoAuthProvider;
+import land.oras.auth.Scope;
 import land.oras.auth.Scopes;
 import land.oras.auth.UsernamePasswordProvider;
 import land.oras.exception.OrasException;
@@ -41,14 +42,18 @@ public final class Repository {
     private final HttpClient client = HttpClient.Builder.builder().build();
     private final Reference reference;
     private final AuthProvider login;
-    private final Scopes scopes;
+    private final Scopes reading;
+    private final Scopes writing;
     private final URI base;
 
     private Repository(Reference reference, AuthProvider login) {
         ContainerRef container = ContainerRef.parse(reference.name());
         this.reference = reference;
         this.login = login;
-        this.scopes = Scopes.of(container);
+        this.reading = Scopes.of(container, Scope.PULL);
+        // Left to ask for push alone, ORAS misses its cached token, and then shows that to the token service as the
+        // login.
+        this.writing = Scopes.of(container, Scope.PULL, Scope.PUSH);
         this.base = URI.create((reference.isPlain() ? "http" : "https") + "://" + container.getApiRegistry() + "/v2/"
                 + container.getFullRepository() + "/");
     }
@@ -87,20 +92,20 @@ public final class Repository {
                         base.resolve("manifests/" + name),
                         artifact.manifest().toArray(),
                         Map.of("Content-Type", MANIFEST_TYPE),
-                        scopes,
+                        writing,
                         login)));
     }
 
     public void upload(Bytes content) {
         String digest = Blob.digestOf(content);
-        if (call(() -> client.head(base.resolve("blobs/" + digest), Map.of(), scopes, login))
+        if (call(() -> client.head(base.resolve("blobs/" + digest), Map.of(), reading, login))
                         .statusCode()
                 == 200) {
             return;
         }
         Map<String, String> binary = Map.of("Content-Type", "application/octet-stream");
         ResponseWrapper<String> session = expect(
-                202, call(() -> client.post(base.resolve("blobs/uploads/"), new byte[0], binary, scopes, login)));
+                202, call(() -> client.post(base.resolve("blobs/uploads/"), new byte[0], binary, writing, login)));
         expect(201, call(() -> {
             URI place = base.resolve(session.headers().getOrDefault("location", ""));
             if (!base.getScheme().equals(place.getScheme()) || !base.getHost().equalsIgnoreCase(place.getHost())) {
@@ -111,7 +116,7 @@ public final class Repository {
                     URI.create(place + (place.getQuery() == null ? "?" : "&") + "digest=" + digest),
                     content.toArray(),
                     binary,
-                    scopes,
+                    writing,
                     login);
         }));
     }
@@ -130,7 +135,7 @@ public final class Repository {
     private Optional<Bytes> fetch(String path, int limit) {
         return call(() -> {
             ResponseWrapper<InputStream> response =
-                    client.download(base.resolve(path), Map.of("Accept", MANIFEST_TYPE + ", */*"), scopes, login);
+                    client.download(base.resolve(path), Map.of("Accept", MANIFEST_TYPE + ", */*"), reading, login);
             try (InputStream body = response.response()) {
                 if (response.statusCode() == 404) {
                     return Optional.empty();
