@@ -22,9 +22,7 @@ public record Branch(boolean isList, List<Item> items, boolean inline) implement
 
     public static Branch listOf(List<? extends Node> values) {
         return new Branch(
-                true,
-                values.stream().<Item>map(value -> new Entry("", value, "")).toList(),
-                false);
+                true, values.stream().<Item>map(value -> new Entry("", value)).toList(), false);
     }
 
     /** The values by key, or by position in a list, where SOPS's encrypted comments do not count. */
@@ -98,7 +96,7 @@ public record Branch(boolean isList, List<Item> items, boolean inline) implement
         } else if (!isList
                 || key.equals("-")
                 || key.equals(Integer.toString(positions().size()))) {
-            changed.add(new Entry(isList ? "" : key, value, ""));
+            changed.add(new Entry(isList ? "" : key, value));
         } else {
             throw new VaultException("the list has no position " + key + "; use - to add to its end");
         }

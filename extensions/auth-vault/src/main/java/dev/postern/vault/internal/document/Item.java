@@ -7,10 +7,15 @@ public sealed interface Item {
      *
      * @param key empty in a list
      * @param note the comment at the end of its line, from the {@code #} on, or empty
+     * @param spelling how its file wrote the key, or empty if the writer is to choose
      */
-    record Entry(String key, Node value, String note) implements Item {
+    record Entry(String key, Node value, String note, String spelling) implements Item {
+        public Entry(String key, Node value) {
+            this(key, value, "", "");
+        }
+
         public Entry with(Node other) {
-            return new Entry(key, other, note);
+            return new Entry(key, other, note, spelling);
         }
     }
 

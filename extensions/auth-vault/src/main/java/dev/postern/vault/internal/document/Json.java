@@ -80,7 +80,7 @@ public final class Json {
         List<Item> items = new ArrayList<>();
         for (JsonToken token = parser.nextToken(); !token.isStructEnd(); token = parser.nextToken()) {
             String key = isList ? "" : parser.currentName();
-            items.add(new Item.Entry(key, next(parser, isList ? token : parser.nextToken()), ""));
+            items.add(new Item.Entry(key, next(parser, isList ? token : parser.nextToken())));
         }
         return new Branch(isList, items, false);
     }

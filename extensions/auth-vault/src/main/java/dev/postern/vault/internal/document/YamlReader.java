@@ -126,7 +126,24 @@ final class YamlReader {
             learnLayout(event, column);
         }
         Node value = event instanceof CollectionStartEvent child ? branch(child, column) : scalar((ScalarEvent) event);
-        return new Item.Entry(key, value, note);
+        boolean keepsSpelling = parent instanceof MappingStartEvent && !parent.isFlow();
+        return new Item.Entry(key, value, note, keepsSpelling ? keySpelling((ScalarEvent) first) : "");
+    }
+
+    /** Only that of a key which stands before its colon, and so is sure to be one wherever it is written. */
+    private String keySpelling(ScalarEvent key) {
+        int end = key.getEndMark().getIndex();
+        String spelling = spellingOf(key);
+        return end < source.length && source[end] == ':' && spelling.matches("[\\p{L}\\d_\"'].*") ? spelling : "";
+    }
+
+    /** The source of a scalar that stands on one line, or else the empty string. */
+    private String spellingOf(ScalarEvent event) {
+        int start = event.getStartMark().getIndex();
+        boolean oneLine = event.getStartMark().getLine() == event.getEndMark().getLine()
+                && !event.isLiteral()
+                && !event.isFolded();
+        return oneLine ? new String(source, start, event.getEndMark().getIndex() - start) : "";
     }
 
     private void learnLayout(Event block, int parentColumn) {
@@ -150,13 +167,7 @@ final class YamlReader {
             return YamlScalars.OMITTED;
         }
         Scalar value = event.isPlain() ? YamlScalars.resolve(event.getValue()) : Scalar.of(event.getValue());
-        int start = event.getStartMark().getIndex();
-        boolean oneLine = event.getStartMark().getLine() == event.getEndMark().getLine()
-                && !event.isLiteral()
-                && !event.isFolded();
-        return oneLine
-                ? value.spelled(new String(source, start, event.getEndMark().getIndex() - start))
-                : value;
+        return value.spelled(spellingOf(event));
     }
 
     private static Scalar tagged(ScalarEvent event) {

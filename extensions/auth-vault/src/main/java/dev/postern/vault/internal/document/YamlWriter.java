@@ -9,8 +9,8 @@ import java.util.stream.Stream;
 
 /** Writes the tree as YAML. SnakeYAML's emitter would respell values and indent afresh, and so change lines that no edit touched. */
 final class YamlWriter {
-    // Printable lines, none blank or indented, which a literal block holds without further indicators.
-    private static final Pattern LINES = Pattern.compile("(?:[!-~][ -~]*+\n)++");
+    // Printable lines, the first not indented and the last not blank, which a literal block holds with no indicator.
+    private static final Pattern LINES = Pattern.compile("[!-~][ -~]*+\n(?:\n*+ *+[!-~][ -~]*+\n)*+");
     // YAML looks no further than 1,024 characters for the colon after a key.
     private static final int LONGEST_SIMPLE_KEY = 1000;
 
@@ -45,9 +45,14 @@ final class YamlWriter {
     }
 
     private void entry(Entry entry, boolean inList, String margin, String start) {
-        String head = start + (inList ? "-" : key(entry.key(), margin));
+        String head = start + (inList ? "-" : key(entry, margin));
         String end = (entry.note().isEmpty() ? "" : " " + entry.note()) + "\n";
-        String inner = margin + (inList ? "  " : layout.indent());
+        // Below a dash, SOPS indents to the next multiple of the step, and not by a whole step.
+        String inner = margin
+                + (inList
+                        ? "  "
+                        : layout.indent()
+                                .substring(margin.length() % layout.indent().length()));
         if (entry.value() instanceof Scalar leaf) {
             scalar(leaf, head, end, inner);
         } else if (entry.value() instanceof Branch branch && fitsOneLine(branch)) {
@@ -64,20 +69,28 @@ final class YamlWriter {
         }
     }
 
-    private static String key(String key, String margin) {
-        String spelled = YamlScalars.spell(key);
+    private static String key(Entry entry, String margin) {
+        String spelled = entry.spelling().isEmpty() ? YamlScalars.spell(entry.key()) : entry.spelling();
         return spelled.length() > LONGEST_SIMPLE_KEY ? "? " + spelled + "\n" + margin + ":" : spelled + ":";
     }
 
     private void scalar(Scalar leaf, String head, String end, String inner) {
         if (leaf.equals(YamlScalars.OMITTED)) {
             out.append(head).append(end);
-        } else if (leaf.spelling().isEmpty() && LINES.matcher(leaf.text()).matches()) {
-            out.append(head).append(" |").append(end);
-            leaf.text().lines().forEach(line -> out.append(inner).append(line).append('\n'));
+        } else if (leaf.spelling().isEmpty() && fitsLiteralBlock(leaf.text())) {
+            out.append(head).append(leaf.text().endsWith("\n") ? " |" : " |-").append(end);
+            leaf.text()
+                    .lines()
+                    .forEach(line ->
+                            out.append(line.isEmpty() ? "" : inner + line).append('\n'));
         } else {
             out.append(head).append(' ').append(YamlScalars.spell(leaf, false)).append(end);
         }
+    }
+
+    private static boolean fitsLiteralBlock(String text) {
+        return text.contains("\n")
+                && LINES.matcher(text.endsWith("\n") ? text : text + "\n").matches();
     }
 
     private static boolean fitsOneLine(Branch branch) {

@@ -48,7 +48,7 @@ final class Walk {
                 Node value = entry.value() instanceof Branch child
                         ? branch(child, below)
                         : onLeaf.apply(below, (Scalar) entry.value());
-                items.add(new Item.Entry(entry.key(), value, onComment.apply(path, entry.note())));
+                items.add(new Item.Entry(entry.key(), value, onComment.apply(path, entry.note()), entry.spelling()));
             } else {
                 items.add(new Item.Comment(onComment.apply(path, ((Item.Comment) item).text())));
             }

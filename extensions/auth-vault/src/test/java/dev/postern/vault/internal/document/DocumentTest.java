@@ -26,6 +26,8 @@ class DocumentTest {
                 "# head\n\na: 1 # one\n# about b\nb: # map\n    c: 'x # y'\n    # foot of b\n\nd: [x, {k: 0x1F}] # flow\n# end\ne:\n",
                 "---\na:\n- x\n# between\n- k: 1 # first\n  l: ~\nb:\n  c: {}\n",
                 "a:\n  - - 1\n    - 2\n  - []\ntext: | # note\n  # not a comment\n  two\n\"null\": \"\uD83D\uDE00\" # after\n",
+                "a:\n    - k: |\n        text\n      m:\n        n: 1\n",
+                "and now: |-\n    one\n\n      two\n'1st': x\n2nd: y\n",
                 "a: 1\r\n# windows\r\nb:\r\n  c: 2\r\n",
                 "{\n\t\"a\": [\n\t\t1,\n\t\t{}\n\t],\n\t\"b\": null\n}\n",
                 "{\n  \"a\": {\n    \"b\": 1.5\n  }\n}\n"

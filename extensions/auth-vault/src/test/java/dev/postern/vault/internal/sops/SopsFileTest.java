@@ -110,7 +110,7 @@ class SopsFileTest {
         return Arbitraries.maps(keys, values)
                 .ofMaxSize(4)
                 .map(entries -> Branch.MAP.withItems(entries.entrySet().stream()
-                        .<Item>map(entry -> new Item.Entry(entry.getKey(), entry.getValue(), ""))
+                        .<Item>map(entry -> new Item.Entry(entry.getKey(), entry.getValue()))
                         .toList()));
     }
 
