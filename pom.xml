@@ -37,6 +37,7 @@
     <module>extensions/auth-micrometer</module>
     <module>extensions/auth-spring-boot</module>
     <module>extensions/auth-sealing</module>
+    <module>extensions/auth-vault</module>
     <module>extensions/auth-cli</module>
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
@@ -58,6 +59,7 @@
     <!-- The version on which the examples and tests run. auth-spring-boot is compiled against the oldest that it supports. -->
     <spring-boot.version>4.2.0</spring-boot.version>
     <postgres.arm.version>14.23.0</postgres.arm.version>
+    <jagged.version>1.0.0</jagged.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- "exports" would make every user require JSpecify; ArchUnit checks the exported signatures instead. -->
     <javac.lint>-Xlint:all,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
@@ -134,6 +136,11 @@
       <dependency>
         <groupId>dev.postern</groupId>
         <artifactId>provider-password</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-vault</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -262,6 +269,47 @@
         <artifactId>auth-jdbc</artifactId>
         <version>${project.version}</version>
         <type>test-jar</type>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-api</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-framework</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.exceptionfactory.jagged</groupId>
+        <artifactId>jagged-x25519</artifactId>
+        <version>${jagged.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.yaml</groupId>
+        <artifactId>snakeyaml</artifactId>
+        <version>2.5</version>
+      </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer-junit</artifactId>
+        <version>0.30.0</version>
+      </dependency>
+      <dependency>
+        <groupId>land.oras</groupId>
+        <artifactId>oras-java-sdk</artifactId>
+        <version>0.7.0</version>
+        <!-- The vault's layers are plain files, so nothing is ever unpacked. -->
+        <exclusions>
+          <exclusion>
+            <groupId>com.github.luben</groupId>
+            <artifactId>zstd-jni</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.apache.commons</groupId>
+            <artifactId>commons-compress</artifactId>
+          </exclusion>
+        </exclusions>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -106,6 +106,11 @@
         <artifactId>provider-password</artifactId>
         <version>${project.version}</version>
       </dependency>
+      <dependency>
+        <groupId>dev.postern</groupId>
+        <artifactId>auth-vault</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

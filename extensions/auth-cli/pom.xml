@@ -90,6 +90,15 @@
       <artifactId>auth-sealing</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.postern</groupId>
+      <artifactId>auth-vault</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>land.oras</groupId>
+      <artifactId>oras-java-sdk</artifactId>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -1,0 +1,119 @@
+package dev.postern.cli;
+
+import dev.postern.vault.admin.Remote;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The commands of {@code postern vault} that use an OCI registry. */
+final class VaultRegistryCommands {
+    private VaultRegistryCommands() {}
+
+    static List<Object> all(Terminal terminal) {
+        return List.of(new Push(terminal), new Pull(terminal), new Lock(terminal), new Unlock(terminal));
+    }
+
+    private abstract static class OnRemote implements Callable<Integer> {
+        private final Terminal terminal;
+
+        @Mixin
+        private final VaultRegistryOptions registry = new VaultRegistryOptions();
+
+        OnRemote(Terminal terminal) {
+            this.terminal = terminal;
+        }
+
+        /** Acts, and says what came of it. */
+        abstract String use(Remote remote) throws IOException;
+
+        @Override
+        public Integer call() throws IOException {
+            terminal.println(use(registry.open(terminal)));
+            return Postern.YES;
+        }
+    }
+
+    private abstract static class AsSigner extends OnRemote {
+        @Option(names = "--key", required = true, paramLabel = "FILE", description = "Your signing key.")
+        Path key = Path.of("");
+
+        AsSigner(Terminal terminal) {
+            super(terminal);
+        }
+    }
+
+    @Command(name = "push", description = "Signs the vault and its access log, and publishes them as the next version.")
+    private static final class Push extends AsSigner {
+        Push(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Pushed version " + remote.push(key) + ".";
+        }
+    }
+
+    @Command(name = "pull", description = "Verifies and fetches the newest version.")
+    private static final class Pull extends OnRemote {
+        @Option(
+                names = "--trust",
+                paramLabel = "FILE",
+                description = "For a first pull: the .pub file of an admin who has pushed.")
+        private Optional<Path> trust = Optional.empty();
+
+        @Option(names = "--min-version", paramLabel = "N", description = "Refuse an older version.")
+        private long oldest;
+
+        @Option(
+                names = "--force",
+                description = "Replace files that were changed here. With --trust, begin again from that key.")
+        private boolean force;
+
+        Pull(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Pulled version " + remote.pull(trust, oldest, force) + ".";
+        }
+    }
+
+    @Command(name = "lock", description = "Keeps everyone else from pushing for a while.")
+    private static final class Lock extends AsSigner {
+        @Option(names = "--for", paramLabel = "DURATION", description = "Default: 1h.")
+        private Duration duration = Duration.ofHours(1);
+
+        Lock(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            return "Locked until " + remote.lock(key, duration) + ".";
+        }
+    }
+
+    @Command(name = "unlock", description = "Ends your lock.")
+    private static final class Unlock extends AsSigner {
+        @Option(names = "--force", description = "As an admin, end anyone's.")
+        private boolean force;
+
+        Unlock(Terminal terminal) {
+            super(terminal);
+        }
+
+        @Override
+        String use(Remote remote) throws IOException {
+            remote.unlock(key, force);
+            return "Unlocked.";
+        }
+    }
+}
