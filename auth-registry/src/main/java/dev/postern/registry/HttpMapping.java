@@ -173,7 +173,7 @@ public final class HttpMapping {
                 .flatMap(member -> member.challenges().stream())
                 .toList();
         List<String> challenges =
-                Challenges.of(told, request, offered, pipeline.http().metadataUrl());
+                Challenges.of(error, request, offered, pipeline.http().metadataUrl());
         if (!challenges.isEmpty()) {
             headers.put("WWW-Authenticate", challenges);
         }

@@ -11,6 +11,9 @@ import dev.postern.quorum.RosterHistory;
 import dev.postern.quorum.Signer;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Status;
+import dev.postern.spi.Content;
+import dev.postern.spi.Location;
+import dev.postern.spi.SecretSource;
 import dev.postern.testkit.TestAuthority;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -132,10 +135,25 @@ class ManualTest {
 
         Status status = AuthRegistry.builder()
                 .variables(variables)
+                .secretSource(anySecret("sops"))
                 .file(Files.writeString(folder.resolve("auth.yaml"), text))
                 .validate();
 
         assertThat(status.providers()).isNotEmpty();
+    }
+
+    private static SecretSource anySecret(String scheme) {
+        return new SecretSource() {
+            @Override
+            public String scheme() {
+                return scheme;
+            }
+
+            @Override
+            public Location locate(String reference, Path base) {
+                return () -> Content.of("0123456789abcdef".repeat(4));
+            }
+        };
     }
 
     @Test

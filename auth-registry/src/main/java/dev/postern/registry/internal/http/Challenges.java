@@ -5,6 +5,7 @@ import dev.postern.AuthRequest;
 import dev.postern.Credential;
 import dev.postern.Outcome;
 import dev.postern.Reason;
+import dev.postern.registry.internal.wire.Disclosure;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,10 +22,10 @@ public final class Challenges {
     /**
      * The challenges for a denial.
      *
-     * @param told the denial as the caller may see it
      * @param offered the challenges of the providers that could have admitted the request
      */
-    public static List<String> of(AuthError told, AuthRequest request, List<String> offered, Optional<URI> metadata) {
+    public static List<String> of(AuthError denial, AuthRequest request, List<String> offered, Optional<URI> metadata) {
+        AuthError told = Disclosure.of(denial);
         Map<String, String> byScheme = new LinkedHashMap<>();
         offered.forEach(challenge -> byScheme.putIfAbsent(schemeOf(challenge), challenge));
         if (byScheme.isEmpty()) {
@@ -34,7 +35,10 @@ public final class Challenges {
         if (told.outcome() != Outcome.UNAUTHENTICATED) {
             byScheme.keySet().retainAll(errorOf(told).isPresent() ? Set.of(used) : Set.of());
         }
+        // The token of a replayed proof is good, and its client must not throw it away.
+        boolean replayedProof = used.equals("dpop") && denial.reason().equals(Reason.REPLAYED);
         errorOf(told)
+                .map(error -> replayedProof ? "invalid_dpop_proof" : error)
                 .ifPresent(error ->
                         byScheme.computeIfPresent(used, (scheme, challenge) -> with(challenge, "error", error)));
         told.challenge().ifPresent(challenge -> byScheme.put(schemeOf(challenge), challenge));

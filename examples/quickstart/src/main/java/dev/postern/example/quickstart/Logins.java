@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.postern.Secret;
 import dev.postern.audit.Actor;
+import dev.postern.password.Accounts;
 import java.net.http.HttpRequest;
 import java.util.Base64;
 import java.util.List;

@@ -9,6 +9,7 @@ import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.HttpServerFilter;
 import dev.postern.registry.Passage;
 import dev.postern.registry.Routes;
+import dev.postern.session.Sessions;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;

@@ -37,7 +37,12 @@ class QuickstartTest {
                         "on another body 401 unauthenticated/payload_mismatch",
                         "Alice and Carol 204 allowed as quorum",
                         "approval again 401 unauthenticated/replayed",
-                        "A wrong password 401 unauthenticated/invalid_credential", "Logging in 201 allowed as alice, by password", "The session 204 allowed as alice, by session", "Logging out 204", "afterwards 401 unauthenticated/revoked", "A new key 204 allowed as reports, by apikey",
+                        "A wrong password 401 unauthenticated/invalid_credential",
+                        "Logging in 201 allowed as alice, by password",
+                        "The session 204 allowed as alice, by session",
+                        "Logging out 204",
+                        "afterwards 401 unauthenticated/revoked",
+                        "A new key 204 allowed as reports, by apikey",
                         "its rate limit 429 throttled/rate_limited",
                         "without the role 403 unauthorized/no_rule_allows",
                         "The first key, revoked 401 unauthenticated/revoked");
