@@ -43,6 +43,7 @@
     <module>examples/quickstart</module>
     <module>examples/spring-boot</module>
     <module>integration</module>
+    <module>fuzz</module>
   </modules>
 
   <properties>
