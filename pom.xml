@@ -39,6 +39,7 @@
     <module>extensions/auth-sealing</module>
     <module>extensions/auth-vault</module>
     <module>extensions/auth-cli</module>
+    <module>benchmarks</module>
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
     <module>examples/spring-boot</module>
@@ -55,6 +56,7 @@
     <jackson.version>2.23.0</jackson.version>
     <jetty.version>12.1.15</jetty.version>
     <jjwt.version>0.13.0</jjwt.version>
+    <spring-security.version>7.2.0</spring-security.version>
     <junit.version>5.14.5</junit.version>
     <!-- The version on which the examples and tests run. auth-spring-boot is compiled against the oldest that it supports. -->
     <spring-boot.version>4.2.0</spring-boot.version>
@@ -520,6 +522,35 @@
       <id>quickstart</id>
       <build>
         <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- Writes down what each module needs at run time; the profile of the same name in benchmarks then measures. -->
+      <id>benchmarks</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+      </properties>
+      <build>
+        <defaultGoal>verify</defaultGoal>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.8.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>build-classpath</goal>
+                </goals>
+                <configuration>
+                  <includeScope>runtime</includeScope>
+                  <outputFile>${project.build.directory}/runtime-class-path.txt</outputFile>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
       </build>
     </profile>
     <profile>

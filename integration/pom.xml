@@ -96,13 +96,13 @@
     <dependency>
       <groupId>org.springframework.security</groupId>
       <artifactId>spring-security-config</artifactId>
-      <version>7.2.0</version>
+      <version>${spring-security.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.springframework.security</groupId>
       <artifactId>spring-security-web</artifactId>
-      <version>7.2.0</version>
+      <version>${spring-security.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>

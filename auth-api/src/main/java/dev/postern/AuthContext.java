@@ -265,6 +265,9 @@ public final class AuthContext {
         }
 
         private static <T> List<T> with(List<T> list, T item) {
+            if (list.isEmpty()) {
+                return List.of(item);
+            }
             return list.contains(requireNonNull(item))
                     ? list
                     : Stream.concat(list.stream(), Stream.of(item)).toList();

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.net.InetAddress;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +35,7 @@ public final class AuthRequest {
     private AuthRequest(Builder builder) {
         action = builder.action;
         resource = builder.resource;
-        credentials = List.copyOf(builder.credentials);
+        credentials = builder.credentials;
         body = builder.body;
         bodyLimit = builder.bodyLimit;
         id = builder.id;
@@ -75,7 +75,8 @@ public final class AuthRequest {
 
     /** The credential of one kind, as in {@code request.credential(Credential.Jwt.class)}. */
     public <C extends Credential> Optional<C> credential(Class<C> kind) {
-        for (Credential credential : credentials) {
+        for (int i = 0; i < credentials.size(); i++) {
+            Credential credential = credentials.get(i);
             if (kind.isInstance(credential)) {
                 return Optional.of(kind.cast(credential));
             }
@@ -129,7 +130,7 @@ public final class AuthRequest {
     public Builder toBuilder() {
         Builder builder = new Builder(action);
         builder.resource = resource;
-        builder.credentials.addAll(credentials);
+        builder.credentials = credentials;
         builder.body = body;
         builder.bodyLimit = bodyLimit;
         builder.id = id;
@@ -148,7 +149,7 @@ public final class AuthRequest {
     /** Collects the parts of a request. Not safe across threads. */
     public static final class Builder {
         private final String action;
-        private final List<Credential> credentials = new ArrayList<>(2);
+        private List<Credential> credentials = List.of();
         private @Nullable Resource resource;
         private @Nullable Body body;
         private int bodyLimit = DEFAULT_BODY_LIMIT;
@@ -192,19 +193,26 @@ public final class AuthRequest {
          * @throws IllegalArgumentException if the request has one of that kind already
          */
         public Builder credential(Credential credential) {
+            if (credentials.isEmpty()) {
+                credentials = List.of(credential);
+                return this;
+            }
             for (Credential present : credentials) {
                 if (present.kind() == credential.kind()) {
                     throw new IllegalArgumentException(
                             "A request carries one credential of each kind, and has two of " + credential.kind());
                 }
             }
-            credentials.add(requireNonNull(credential, "credential"));
+            credentials =
+                    Stream.concat(credentials.stream(), Stream.of(credential)).toList();
             return this;
         }
 
         /** Takes away the credential of this kind, if there is one. */
         public Builder without(CredentialKind kind) {
-            credentials.removeIf(credential -> credential.kind() == kind);
+            credentials = credentials.stream()
+                    .filter(credential -> credential.kind() != kind)
+                    .toList();
             return this;
         }
 

@@ -2,14 +2,20 @@ package dev.postern;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.util.Arrays;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable string of bytes that is not secret: a hash, a certificate, a stored value. */
 public final class Bytes {
+    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
+    // Never updated. Copying it is quicker than asking the platform for another.
+    private static final MessageDigest SHA_256 = newSha256();
+
     private final byte[] bytes;
 
     private Bytes(byte[] bytes) {
@@ -29,7 +35,15 @@ public final class Bytes {
     /** The SHA-256 hash of the array. */
     public static Bytes sha256(byte[] bytes) {
         try {
-            return new Bytes(MessageDigest.getInstance("SHA-256").digest(bytes));
+            return new Bytes(((MessageDigest) SHA_256.clone()).digest(bytes));
+        } catch (CloneNotSupportedException e) {
+            return new Bytes(newSha256().digest(bytes));
+        }
+    }
+
+    private static MessageDigest newSha256() {
+        try {
+            return MessageDigest.getInstance("SHA-256");
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("Every Java platform must have SHA-256", e);
         }
@@ -53,12 +67,31 @@ public final class Bytes {
     /** Compares in constant time, so that the hash of a secret is safe to compare. */
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Bytes that && MessageDigest.isEqual(bytes, that.bytes);
+        if (!(other instanceof Bytes that) || bytes.length != that.bytes.length) {
+            return false;
+        }
+        long difference = 0;
+        int at = 0;
+        for (; at + Long.BYTES <= bytes.length; at += Long.BYTES) {
+            difference |= (long) WORDS.get(bytes, at) ^ (long) WORDS.get(that.bytes, at);
+        }
+        for (; at < bytes.length; at++) {
+            difference |= bytes[at] ^ that.bytes[at];
+        }
+        return difference == 0;
     }
 
     @Override
     public int hashCode() {
-        return Arrays.hashCode(bytes);
+        long hash = bytes.length;
+        int at = 0;
+        for (; at + Long.BYTES <= bytes.length; at += Long.BYTES) {
+            hash = 31 * hash + (long) WORDS.get(bytes, at);
+        }
+        for (; at < bytes.length; at++) {
+            hash = 31 * hash + bytes[at];
+        }
+        return Long.hashCode(hash);
     }
 
     @Override

@@ -41,7 +41,18 @@ public final class Secret {
 
     /** Whether the secret begins with a public marker, such as {@code pk_}. The time taken depends on that marker. */
     public boolean startsWith(String prefix) {
-        byte[] marker = prefix.getBytes(UTF_8);
+        for (int i = 0; i < prefix.length(); i++) {
+            if (prefix.charAt(i) >= 0x80) {
+                return startsWith(prefix.getBytes(UTF_8));
+            }
+            if (i == bytes.length || bytes[i] != prefix.charAt(i)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private boolean startsWith(byte[] marker) {
         return marker.length <= bytes.length && Arrays.equals(bytes, 0, marker.length, marker, 0, marker.length);
     }
 

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Where signatures are checked. The portable back end is the JDK for RSA and HMAC, and Bouncy Castle for curves, on
- * which the JDK is ten times slower. The Amazon Corretto Crypto Provider takes over if the host has added it.
+ * which the JDK is ten times slower. The Amazon Corretto Crypto Provider takes over all but HMAC if the host has added it.
  */
 final class Backend {
     static final Backend PORTABLE = new Backend(null);
@@ -56,13 +56,27 @@ final class Backend {
         };
     }
 
-    Check mac(String name, byte[] secret) {
-        SecretKeySpec key = new SecretKeySpec(secret, name);
-        return (message, tag) -> {
-            Mac mac = nativeProvider == null ? Mac.getInstance(name) : Mac.getInstance(name, nativeProvider);
-            mac.init(key);
-            return MessageDigest.isEqual(mac.doFinal(message), tag);
-        };
+    static Check mac(String name, byte[] secret) throws InvalidKeyException {
+Mac keyed;
+try {
+    // The JDK's own can be copied with its key, which costs less than a call into native code.
+    keyed = Mac.getInstance(name);
+} catch (NoSuchAlgorithmException e) {
+    throw new IllegalStateException("This Java platform has no " + name, e);
+}
+SecretKeySpec key = new SecretKeySpec(secret, name);
+keyed.init(key);
+return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
+}
+
+private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
+try {
+    return (Mac) keyed.clone();
+} catch (CloneNotSupportedException e) {
+    Mac mac = Mac.getInstance(keyed.getAlgorithm());
+    mac.init(key);
+    return mac;
+}
     }
 
     /** Looks for the native library when the first key is made. */

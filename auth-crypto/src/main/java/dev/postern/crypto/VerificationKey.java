@@ -56,10 +56,7 @@ public final class VerificationKey {
      * @throws InvalidKeyException if it is shorter than 32 bytes, or is a public key
      */
     public static VerificationKey hmac(Secret secret) throws InvalidKeyException {
-        return hmac(secret, Backend.fastest());
-    }
-
-    static VerificationKey hmac(Secret secret, Backend backend) throws InvalidKeyException {
+        
         String text = secret.reveal();
         if (text.contains("-----BEGIN ") || text.contains("\"kty\"")) {
             throw new InvalidKeyException(
@@ -68,7 +65,7 @@ public final class VerificationKey {
         Map<Algorithm, Check> checks = new EnumMap<>(Algorithm.class);
         for (Algorithm algorithm : Algorithm.values()) {
             if (algorithm.isSymmetric() && algorithm.hashBits() / 8 <= secret.length()) {
-                checks.put(algorithm, backend.mac("HmacSHA" + algorithm.hashBits(), secret.revealBytes()));
+                checks.put(algorithm, Backend.mac("HmacSHA" + algorithm.hashBits(), secret.revealBytes()));
             }
         }
         if (checks.isEmpty()) {

@@ -75,7 +75,7 @@ final class Dpop {
     private static Jws parse(Secret text) throws Rejection {
         Jws proof;
         try {
-            proof = Jws.parse(text);
+            proof = Jws.parse(text, new KnownHeaders());
         } catch (Rejection malformed) {
             throw invalid("is missing, repeated or malformed");
         }

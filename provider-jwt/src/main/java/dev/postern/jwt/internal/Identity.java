@@ -3,10 +3,8 @@ package dev.postern.jwt.internal;
 import dev.postern.AuthContext;
 import dev.postern.spi.Settings;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which claims say who the caller is. */
@@ -24,7 +22,9 @@ final class Identity {
     AuthContext.Builder of(Map<String, Object> claims) throws Rejection {
         List<String> scopes = new ArrayList<>();
         for (String claim : List.of("scope", "scp")) {
-            names(claims.get(claim), claim).forEach(list -> scopesIn(list).forEach(scopes::add));
+            for (String list : names(claims.get(claim), claim)) {
+                scopes.addAll(scopesIn(list));
+            }
         }
         AuthContext.Builder context = AuthContext.of(principal(claims))
                 .roles(names(rolesClaim.in(claims), rolesClaim))
@@ -67,7 +67,13 @@ final class Identity {
     }
 
     /** RFC 6749, section 3.3. */
-    static Stream<String> scopesIn(String list) {
-        return Arrays.stream(list.split(" ", -1)).filter(scope -> !scope.isEmpty());
+    static List<String> scopesIn(String list) {
+        List<String> scopes = new ArrayList<>();
+        for (String scope : list.split(" ", -1)) {
+            if (!scope.isEmpty()) {
+                scopes.add(scope);
+            }
+        }
+        return scopes;
     }
 }

@@ -5,7 +5,6 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
-import com.fasterxml.jackson.core.StreamReadFeature;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -19,7 +18,6 @@ final class Json {
     // Names are not pooled, since a stranger could make them collide.
     private static final JsonFactory JSON = JsonFactory.builder()
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
-            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .streamReadConstraints(StreamReadConstraints.builder()
                     .maxNestingDepth(64)
                     .maxNumberLength(100)
@@ -37,20 +35,24 @@ final class Json {
                     return members;
                 }
             }
-        } catch (JsonProcessingException e) {
-            if (String.valueOf(e.getOriginalMessage()).startsWith("Duplicate field")) {
-                throw new IOException("it repeats a name");
-            }
+        } catch (JsonProcessingException quotesTheText) {
+            // Falls through to a message of our own.
         }
         throw new IOException("it is not a JSON object");
     }
 
     private static Map<String, Object> members(JsonParser parser) throws IOException {
         Map<String, Object> members = new LinkedHashMap<>();
+        boolean hasNull = false;
         for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
-            if (parser.nextToken() != JsonToken.VALUE_NULL) {
-                members.put(name, value(parser));
+            boolean isNull = parser.nextToken() == JsonToken.VALUE_NULL;
+            hasNull |= isNull;
+            if (members.put(name, isNull ? JsonToken.VALUE_NULL : value(parser)) != null) {
+                throw new IOException("it repeats a name");
             }
+        }
+        if (hasNull) {
+            members.values().removeIf(JsonToken.VALUE_NULL::equals);
         }
         return members;
     }

@@ -1,5 +1,6 @@
 package dev.postern.jwt.internal;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.postern.Secret;
@@ -13,36 +14,53 @@ import java.util.Optional;
 
 /** A token in compact form (RFC 7515, section 7.1), taken apart. Nothing in it has been verified. */
 final class Jws {
-    private final Map<String, Object> header;
+    private final Header header;
     private final Map<String, Object> claims;
     private final byte[] signingInput;
     private final byte[] signature;
 
-    private Jws(Map<String, Object> header, Map<String, Object> claims, byte[] signingInput, byte[] signature) {
+    /** A parsed header with the text that it came from. It equals only itself. */
+    static final class Header {
+        private final byte[] text;
+        private final Map<String, Object> members;
+        private final Optional<String> keyId;
+
+        private Header(byte[] token, int length) throws Rejection {
+            text = Arrays.copyOf(token, length);
+            members = object("header", decode(token, 0, length));
+            keyId = Optional.ofNullable(members.get("kid")).map(String::valueOf).filter(id -> !id.isEmpty());
+        }
+
+        int length() {
+            return text.length;
+        }
+
+        boolean isAtStartOf(byte[] token, int length) {
+            return Arrays.equals(text, 0, text.length, token, 0, length);
+        }
+    }
+
+    private Jws(Header header, Map<String, Object> claims, byte[] signingInput, byte[] signature) {
         this.header = header;
         this.claims = claims;
         this.signingInput = signingInput;
         this.signature = signature;
     }
 
-    static Jws parse(Secret token) throws Rejection {
+    static Jws parse(Secret token, KnownHeaders headers) throws Rejection {
         byte[] text = token.revealBytes();
-        int firstDot = dotFrom(text, 0);
-        int secondDot = dotFrom(text, firstDot + 1);
+        String latin = new String(text, ISO_8859_1); // A string is searched many bytes at a time.
+        int firstDot = latin.indexOf('.');
+        int secondDot = latin.indexOf('.', firstDot + 1);
+        if (secondDot < 0) {
+            throw notCompact();
+        }
+        Header known = headers.find(text, firstDot);
         return new Jws(
-                object("header", decode(text, 0, firstDot)),
+                known != null ? known : new Header(text, firstDot),
                 object("payload", decode(text, firstDot + 1, secondDot)),
                 Arrays.copyOf(text, secondDot),
                 decode(text, secondDot + 1, text.length));
-    }
-
-    private static int dotFrom(byte[] text, int start) throws Rejection {
-        for (int i = start; i < text.length; i++) {
-            if (text[i] == '.') {
-                return i;
-            }
-        }
-        throw notCompact();
     }
 
     /** No padding and no spare bits (RFC 7515, section 2). A hash still cannot revoke a token: ECDSA signatures have twins. */
@@ -81,7 +99,11 @@ final class Jws {
     }
 
     Map<String, Object> header() {
-        return header;
+        return header.members;
+    }
+
+    void rememberHeaderIn(KnownHeaders headers) {
+        headers.add(header);
     }
 
     Map<String, Object> claims() {
@@ -90,7 +112,7 @@ final class Jws {
 
     /** The one thing that a token may say about its key. {@code jwk}, {@code jku}, {@code x5u} and {@code x5c} are never read. */
     Optional<String> keyId() {
-        return Optional.ofNullable(header.get("kid")).map(String::valueOf).filter(id -> !id.isEmpty());
+        return header.keyId;
     }
 
     boolean isSignedBy(VerificationKey key, Algorithm algorithm) {

@@ -61,9 +61,9 @@ sealed class JwtProvider implements AuthProvider permits IssuingProvider {
 
     private Authentication bySignature(SignedTokens tokens, Secret token, AuthRequest request) throws Rejection {
         Bytes hash = token.sha256();
-        Grant grant = tokens.cache().find(hash, tokens.clock().instant());
+        Grant grant = tokens.cache().find(hash, tokens.clock().millis());
         if (grant == null) {
-            Jws jws = Jws.parse(token);
+            Jws jws = Jws.parse(token, tokens.cache().headers);
             Optional<Issuer> issuer = tokens.issuers().of(jws.claims());
             if (issuer.isEmpty()) {
                 return Authentication.abstained(tokens.issuers().whyNot(jws.claims()));

@@ -40,7 +40,7 @@ public final class JwtProviderFactory implements AuthProviderFactory {
         Identity identity = new Identity(settings);
         HeaderRules headers = new HeaderRules(settings);
         Set<String> requiredScopes = Set.copyOf(Lists.optional(settings, "required_scopes").stream()
-                .flatMap(Identity::scopesIn)
+                .flatMap(list -> Identity.scopesIn(list).stream())
                 .toList());
         VerifiedTokens cache = new VerifiedTokens(settings.find("cache_size")
                 .map(size -> size.asInt(0, 10_000_000))

@@ -36,7 +36,16 @@ record SignedTokens(
                 .expiresAt(validity.until())
                 .origin(vouched.key().originIn(provider));
         Grant grant = Grant.of(own.isPresent() ? own.get().tie(caller, jws.claims(), now) : caller, jws.claims());
-        cache.put(hash, new VerifiedTokens.Entry(grant, validity, issuer.keys(), vouched.version(), tokenBytes));
+        jws.rememberHeaderIn(cache.headers);
+        cache.put(
+                hash,
+                new VerifiedTokens.Entry(
+                        grant,
+                        validity.from().toEpochMilli(),
+                        validity.until().toEpochMilli(),
+                        issuer.keys(),
+                        vouched.version(),
+                        tokenBytes));
         return grant;
     }
 }

@@ -39,8 +39,4 @@ record Validity(Instant from, Instant until) {
         }
         return Optional.of(Instant.ofEpochMilli((long) (seconds.doubleValue() * 1000)));
     }
-
-    boolean includes(Instant now) {
-        return !now.isBefore(from) && now.isBefore(until);
-    }
 }

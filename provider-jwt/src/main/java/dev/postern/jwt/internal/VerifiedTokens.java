@@ -3,7 +3,6 @@ package dev.postern.jwt.internal;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.postern.Bytes;
-import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -16,12 +15,14 @@ final class VerifiedTokens {
     // A token counts as one entry for each of these, so that the size also bounds the memory.
     private static final int USUAL_TOKEN_BYTES = 4096;
 
+    final KnownHeaders headers = new KnownHeaders();
+
     private final Cache<Bytes, Entry> entries;
     private final boolean enabled;
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
 
-    record Entry(Grant grant, Validity validity, Keys keys, KeySet version, int tokenBytes) {}
+    record Entry(Grant grant, long fromMillis, long untilMillis, Keys keys, KeySet version, int tokenBytes) {}
 
     VerifiedTokens(int size) {
         enabled = size > 0;
@@ -33,10 +34,12 @@ final class VerifiedTokens {
     }
 
     @Nullable
-    Grant find(Bytes hash, Instant now) {
+    Grant find(Bytes hash, long now) {
         Entry entry = entries.getIfPresent(hash);
         if (entry != null) {
-            if (entry.validity().includes(now) && entry.keys().isCurrent(entry.version())) {
+            if (entry.fromMillis() <= now
+                    && now < entry.untilMillis()
+                    && entry.keys().isCurrent(entry.version())) {
                 hits.increment();
                 return entry.grant();
             }

@@ -38,7 +38,7 @@ final class ChainReader {
     void remember(ValidPath path) {
         for (X509Certificate issuer : path.intermediates()) {
             try {
-                issuers.asMap().putIfAbsent(Bytes.of(issuer.getEncoded()), issuer);
+                issuers.asMap().putIfAbsent(Bytes.of(issuer.getEncoded()), KeptIssuer.of(issuer));
             } catch (CertificateEncodingException e) {
                 throw new IllegalStateException("A parsed certificate has an encoding", e);
             }

@@ -200,9 +200,9 @@ public final class Live implements AutoCloseable {
         return problem;
     }
 
-    /** The time by the registry's clock. */
+    /** The time by the registry's clock, to the millisecond, which is half the cost of reading it finer. */
     public Instant now() {
-        return host.clock.instant();
+        return Instant.ofEpochMilli(host.clock.millis());
     }
 
     /** Records an event without throwing, and says whether a request may go on. */

@@ -57,9 +57,11 @@ public record Limits(int tokenBytes, int certificates, int signatures, int bodyB
                     opaque.value().length(), opaque.otp().map(Secret::length).orElse(0));
         }
         if (credential instanceof Credential.Mtls mtls) {
-            return mtls.chain().stream()
-                    .mapToInt(Bytes::length)
-                    .reduce(mtls.peerDn().orElse("").length(), Math::max);
+            int largest = mtls.peerDn().orElse("").length();
+            for (Bytes certificate : mtls.chain()) {
+                largest = Math.max(largest, certificate.length());
+            }
+            return largest;
         }
         Credential.Signatures signed = (Credential.Signatures) credential;
         return signed.signatures().stream()

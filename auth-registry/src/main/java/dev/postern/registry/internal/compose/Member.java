@@ -14,6 +14,7 @@ import dev.postern.spi.Authentication;
 import dev.postern.spi.Settings;
 import dev.postern.spi.Verdict;
 import java.time.InstantSource;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -27,7 +28,7 @@ public final class Member implements AutoCloseable {
     private final String name;
     private final AuthProvider provider;
     private final Set<CredentialKind> accepts;
-    private final Set<String> tokenPrefixes;
+    private final String[] tokenPrefixes;
     private final List<String> challenges;
     private final Map<String, Object> resourceMetadata;
     private final Confinement confinement;
@@ -45,9 +46,10 @@ public final class Member implements AutoCloseable {
                 .map(block -> new Breaker(name, block.asBlock(), clock))
                 .orElse(null);
         provider = maker.get();
-        accepts = Set.copyOf(provider.accepts());
-        tokenPrefixes = Set.copyOf(provider.tokenPrefixes());
-        if (accepts.isEmpty() || tokenPrefixes.contains("")) {
+        accepts = EnumSet.noneOf(CredentialKind.class);
+        accepts.addAll(provider.accepts());
+        tokenPrefixes = provider.tokenPrefixes().toArray(String[]::new);
+        if (accepts.isEmpty() || List.of(tokenPrefixes).contains("")) {
             throw settings.error("is a provider that accepts no kind of credential, or claims an empty token prefix");
         }
         challenges = List.copyOf(provider.challenges());

@@ -31,12 +31,13 @@ final class Round {
         this.request = withClaimedTokenAsOpaque(request, members);
         this.ledger = ledger;
         this.trace = trace;
-        claimedToken = this.request
-                .credential(Credential.Opaque.class)
-                .filter(opaque -> opaque.scheme() == Credential.Opaque.Scheme.BEARER)
-                .map(Credential.Opaque::value)
-                .filter(token -> isClaimed(token, members))
-                .orElse(null);
+        Credential.Opaque opaque =
+                this.request.credential(Credential.Opaque.class).orElse(null);
+        claimedToken = opaque != null
+                        && opaque.scheme() == Credential.Opaque.Scheme.BEARER
+                        && isClaimed(opaque.value(), members)
+                ? opaque.value()
+                : null;
     }
 
     /** Two dots make a token look like a JWT, as in PASETO's {@code v4.public.}, but a provider's claim settles it. */
@@ -79,9 +80,8 @@ final class Round {
         Answer answer = member.ask(
                 withheld ? request.toBuilder().without(CredentialKind.OPAQUE).build() : request, isBare());
         if (answer instanceof Answer.Verified verified) {
-            answer = ledger.lapseOf(verified.context())
-                    .<Answer>map(Answer.Failed::new)
-                    .orElse(answer);
+            Optional<AuthError> lapse = ledger.lapseOf(verified.context());
+            answer = lapse.isPresent() ? new Answer.Failed(lapse.get()) : answer;
         } else if (answer instanceof Answer.Silent silent && silent.asked()) {
             if (abstentions == null) {
                 abstentions = new ArrayList<>();

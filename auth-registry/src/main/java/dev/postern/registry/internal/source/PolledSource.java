@@ -17,6 +17,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.yaml.snakeyaml.parser.Parser;
 
 /**
  * A {@link Source} that polls content, since file watchers miss the symbolic link that Kubernetes swaps.
@@ -46,7 +47,7 @@ public final class PolledSource<T> implements Source<T> {
     private Future<?> orderedRead = CompletableFuture.completedFuture(null);
     private boolean stopped;
 
-    private record Good<T>(Content content, Optional<T> value, Instant readAt, Instant staleAt) {}
+    private record Good<T>(Content content, Optional<T> value, Instant readAt, long staleAtMillis) {}
 
     private record Failure(String problem, int inARow) {}
 
@@ -121,7 +122,7 @@ public final class PolledSource<T> implements Source<T> {
     /** The value in force, without waiting. */
     public Optional<T> peek() {
         Good<T> last = good;
-        return last != null && clock.instant().isBefore(last.staleAt()) ? last.value() : Optional.empty();
+        return last != null && clock.millis() < last.staleAtMillis() ? last.value() : Optional.empty();
     }
 
     @Override
@@ -210,7 +211,8 @@ public final class PolledSource<T> implements Source<T> {
         Good<T> last = good;
         Optional<T> value =
                 last != null && last.content().equals(content) ? last.value() : Optional.of(parser.parse(content));
-        good = new Good<>(content, value, readAt, readAt.plus(freshness.maxStale()));
+        good = new Good<>(
+                content, value, readAt, readAt.plus(freshness.maxStale()).toEpochMilli());
     }
 
     private void fail(String cause) {

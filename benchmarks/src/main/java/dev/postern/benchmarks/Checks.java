@@ -1,0 +1,61 @@
+package dev.postern.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.postern.AuthRequest;
+import dev.postern.Decision;
+import dev.postern.registry.AuthRegistry;
+import java.util.function.IntPredicate;
+
+/** What the races share in asking Postern. Building the request is part of the work. */
+final class Checks {
+    /** How many callers take turns in a warm race. It is a power of two. */
+    static final int CALLERS = 1024;
+
+    private Checks() {}
+
+    static AuthRegistry.Builder unaudited() {
+        return AuthRegistry.builder().auditSink(event -> {});
+    }
+
+    static boolean admits(AuthRegistry auth, String token) {
+        return auth.check(AuthRequest.to("orders:read").bearer(token).build()) instanceof Decision.Allowed;
+    }
+
+    static long statistic(AuthRegistry auth, String provider, String name) {
+        return auth.status().providers().stream()
+                .filter(one -> one.name().equals(provider))
+                .mapToLong(one -> requireNonNull(one.statistics().get(name), name))
+                .sum();
+    }
+
+    static void require(boolean holds, String otherwise) {
+        if (!holds) {
+            throw new IllegalStateException(otherwise);
+        }
+    }
+
+    /** A contestant that owns a registry. */
+    static Contestant on(AuthRegistry auth, int threads, IntPredicate work) {
+        return new Contestant() {
+            @Override
+            public boolean admits(int input) {
+                return work.test(input);
+            }
+
+            @Override
+            public int threads() {
+                return threads;
+            }
+
+            @Override
+            public void close() {
+                auth.close();
+            }
+        };
+    }
+
+    static Contestant presenting(AuthRegistry auth, String[] tokens, int threads) {
+        return on(auth, threads, input -> admits(auth, tokens[input & (tokens.length - 1)]));
+    }
+}

@@ -1,0 +1,81 @@
+package dev.postern.benchmarks;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import org.HdrHistogram.ConcurrentHistogram;
+import org.HdrHistogram.Histogram;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.util.component.LifeCycle;
+
+/** Requests a second and their latency through real Jetty on loopback. The servers take turns, and the client shares their cores. */
+public final class HttpLoad {
+    private static final int CONNECTIONS = 8;
+    private static final int WARMING_ROUNDS = 10;
+    private static final int ROUNDS = 10;
+    private static final Duration SLICE = Duration.ofMillis(700);
+
+    private HttpLoad() {}
+
+    private record Slice(double perSecond, Histogram micros) {}
+
+    public static void main(String[] args) throws Exception {
+        Issuer issuer = Issuer.of("RS256");
+        String[] tokens = issuer.good(Checks.CALLERS);
+        Map<String, Server> servers = GuardedServers.start(issuer);
+        Map<String, List<Slice>> slices = new LinkedHashMap<>();
+        ExecutorService clients = Executors.newFixedThreadPool(CONNECTIONS);
+        try {
+            for (int round = -WARMING_ROUNDS; round < ROUNDS; round++) {
+                for (Map.Entry<String, Server> server : servers.entrySet()) {
+                    Slice slice = load(server.getValue(), tokens, clients);
+                    if (round >= 0) {
+                        slices.computeIfAbsent(server.getKey(), unused -> new ArrayList<>())
+                                .add(slice);
+                    }
+                }
+            }
+        } finally {
+            clients.shutdownNow();
+            servers.values().forEach(server -> LifeCycle.stop(server));
+        }
+        Report.table(
+                "Jetty",
+                "Guard | Requests a second | p99, microseconds",
+                slices.entrySet().stream()
+                        .map(server -> List.<Object>of(
+                                server.getKey(),
+                                Report.median(server.getValue().stream().mapToDouble(Slice::perSecond)),
+                                Report.median(server.getValue().stream().mapToDouble(slice ->
+                                        (double) slice.micros().getValueAtPercentile(99)))))
+                        .toList());
+    }
+
+    private static Slice load(Server server, String[] tokens, ExecutorService clients) throws Exception {
+        Histogram micros = new ConcurrentHistogram(60_000_000, 3);
+        long end = System.nanoTime() + SLICE.toNanos();
+        Callable<Boolean> client = () -> {
+            try (HttpConnection connection = new HttpConnection(GuardedServers.portOf(server))) {
+                for (int i = ThreadLocalRandom.current().nextInt(tokens.length); System.nanoTime() - end < 0; i++) {
+                    long start = System.nanoTime();
+                    Checks.require(
+                            connection.statusFor(tokens[i % tokens.length]) == 204, "A good request was refused");
+                    micros.recordValue((System.nanoTime() - start) / 1000);
+                }
+            }
+            return true;
+        };
+        for (Future<Boolean> done : clients.invokeAll(Collections.nCopies(CONNECTIONS, client))) {
+            done.get();
+        }
+        return new Slice(micros.getTotalCount() * 1e9 / SLICE.toNanos(), micros);
+    }
+}

@@ -1,0 +1,106 @@
+package dev.postern.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.IterationResult;
+import org.openjdk.jmh.results.Result;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.Options;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** What one run of a race found, by contestant. */
+record Timings(Map<String, Timings.Timing> byName) {
+    private static final TimeValue SLICE = TimeValue.milliseconds(40);
+
+    /** The median over a contestant's slices, for each decision. */
+    record Timing(double micros, double bytes) {}
+
+    static Timings of(Race race, boolean withAccp) throws IOException, RunnerException {
+        Path turns = Files.createTempFile("turns", ".txt");
+        Path log = Files.createTempFile("audit", ".log");
+        int slices = withAccp ? 300 : 180;
+        Options options = new OptionsBuilder()
+                .include(Relay.class.getName())
+                .param("race", race.name())
+                .param("turns", turns.toString())
+                .mode(Mode.Throughput)
+                .timeUnit(TimeUnit.MICROSECONDS)
+                .threads(race == Race.THREADS ? 2 : 1)
+                .forks(1)
+                .jvmArgs(
+                        "-Xms4g",
+                        "-Xmx4g",
+                        "-XX:+UseG1GC",
+                        "-XX:+AlwaysPreTouch",
+                        "-Dorg.slf4j.simpleLogger.logFile=" + log)
+                .warmupIterations(2 * slices)
+                .warmupTime(SLICE)
+                .measurementIterations(slices)
+                .measurementTime(SLICE)
+                .addProfiler(GCProfiler.class)
+                .shouldFailOnError(true)
+                .verbosity(VerboseMode.SILENT)
+                .build();
+        String whole = System.getProperty("java.class.path");
+        try {
+            // JMH gives its forks this class path.
+            System.setProperty("java.class.path", withAccp ? whole : Accp.without(whole));
+            List<IterationResult> results = List.copyOf(
+                    new Runner(options).runSingle().getAggregatedResult().getIterationResults());
+            return of(Files.readAllLines(turns), results);
+        } finally {
+            System.setProperty("java.class.path", whole);
+            Files.delete(turns);
+            Files.delete(log);
+        }
+    }
+
+    private static Timings of(List<String> turns, List<IterationResult> results) {
+        Map<String, List<IterationResult>> slices = new LinkedHashMap<>();
+        for (int i = 0; i < turns.size(); i++) {
+            slices.computeIfAbsent(turns.get(i), unused -> new ArrayList<>()).add(results.get(i));
+        }
+        Map<String, Timing> timings = new LinkedHashMap<>();
+        slices.forEach((name, own) -> timings.put(
+                name,
+                new Timing(
+                        1
+                                / Report.median(own.stream()
+                                        .mapToDouble(slice ->
+                                                slice.getPrimaryResult().getScore())),
+                        Report.median(own.stream().mapToDouble(Timings::bytesOf)))));
+        return new Timings(timings);
+    }
+
+    private static double bytesOf(IterationResult slice) {
+        Result<?> allocated = slice.getSecondaryResults().get("gc.alloc.rate.norm");
+        return allocated == null ? Double.NaN : allocated.getScore();
+    }
+
+    double micros(String name) {
+        return requireNonNull(byName.get(name), name).micros();
+    }
+
+    /** The quickest of the libraries whose names end so. */
+    String fastestPeer(String suffix) {
+        return Peers.NAMES.stream()
+                .map(name -> name + suffix)
+                .filter(byName::containsKey)
+                .min(Comparator.comparingDouble(this::micros))
+                .orElseThrow();
+    }
+}
