@@ -4,17 +4,28 @@ import static dev.postern.registry.Fixtures.gist;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.postern.AuthContext;
+import dev.postern.AuthError;
 import dev.postern.AuthRequest;
 import dev.postern.Credential;
 import dev.postern.Decision;
 import dev.postern.Rate;
 import dev.postern.Reason;
 import dev.postern.Restriction;
+import dev.postern.registry.internal.meter.LocalMeter;
+import dev.postern.registry.internal.meter.SharedMeter;
+import dev.postern.registry.internal.meter.Throttle;
 import dev.postern.registry.internal.wire.Addresses;
 import dev.postern.spi.Authentication;
 import dev.postern.store.Store;
+import java.net.InetAddress;
 import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -134,5 +145,90 @@ class MeteringTest {
 
             assertThat(gist(auth.authorize(LIMITED, Fixtures.REQUEST))).isEqualTo("ci");
         }
+    }
+
+    @Test
+    void aClockThatIsSetBackNeitherStopsNorHastensTheRefill() {
+        try (AuthRegistry auth = throttled(false)) {
+            for (int i = 0; i < 2; i++) {
+                from(auth, "192.0.2.1", "bad");
+                auth.authorize(LIMITED, Fixtures.REQUEST);
+            }
+            Supplier<List<String>> answers = () ->
+                    List.of(gist(from(auth, "192.0.2.1", "good")), gist(auth.authorize(LIMITED, Fixtures.REQUEST)));
+
+            clock.advance(Duration.ofHours(-1));
+            assertThat(answers.get()).containsExactly("too_many_failures", "rate_limited");
+            clock.advance(Duration.ofSeconds(30));
+            assertThat(answers.get()).containsExactly("alice", "ci");
+        }
+    }
+
+    @Test
+    void nodesWhoseClocksDifferDoNotRenewASharedLimitForEachOther() {
+        AuthContext caller = AuthContext.of("ci")
+                .restriction(new Restriction.Limit("key", Restriction.Limit.REQUESTS, Rate.parse("10/m")))
+                .build();
+        InstantSource fast = InstantSource.offset(clock, Duration.ofMinutes(5));
+        // A database leaves it to each node's clock whether a record has expired.
+        AtomicReference<InstantSource> asking = new AtomicReference<>(fast);
+        Store common = new MemoryStore(() -> asking.get().instant());
+        try (AuthRegistry ahead = builder()
+                        .store(common)
+                        .clock(fast)
+                        .set("rate_limits", Map.of("shared", true))
+                        .build();
+                AuthRegistry behind = builder()
+                        .store(common)
+                        .set("rate_limits", Map.of("shared", true))
+                        .build()) {
+            List<String> answers = new ArrayList<>();
+            for (int i = 0; i < 30; i++) {
+                asking.set(i % 2 == 0 ? fast : clock);
+                answers.add(gist((i % 2 == 0 ? ahead : behind).authorize(caller, Fixtures.REQUEST)));
+            }
+
+            assertThat(answers).filteredOn("ci"::equals).hasSize(10);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRequestThatOneLimitRefusesCostsNothingUnderAnother(boolean shared) {
+        AuthContext caller = AuthContext.of("ci")
+                .restriction(new Restriction.Limit("key", Restriction.Limit.REQUESTS, Rate.parse("2/d")))
+                .restriction(new Restriction.Limit("key", Restriction.Limit.REQUESTS, Rate.parse("1/s")))
+                .build();
+        try (AuthRegistry auth =
+                builder().set("rate_limits", Map.of("shared", shared)).build()) {
+            assertThat(Stream.generate(() -> gist(auth.authorize(caller, Fixtures.REQUEST)))
+                            .limit(3))
+                    .containsExactly("ci", "rate_limited", "rate_limited");
+
+            clock.advance(Duration.ofSeconds(1));
+            assertThat(gist(auth.authorize(caller, Fixtures.REQUEST))).isEqualTo("ci");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void failuresThatWereUnderWayTogetherAllCountUpToAWaitOfOnePeriod(boolean shared) {
+        Rate rate = Rate.parse("10/10m");
+        Supplier<Throttle> node = () -> new Throttle(
+                rate,
+                new LocalMeter(10, clock),
+                shared ? Optional.of(new SharedMeter("failures", store, clock)) : Optional.empty());
+        Throttle failing = node.get();
+        Throttle asked = shared ? node.get() : failing;
+        InetAddress source = InetAddress.getLoopbackAddress();
+
+        IntStream.range(0, 12).forEach(unused -> failing.failed(source));
+        assertThat(asked.objectionTo(source).flatMap(AuthError::retryAfter)).contains(Duration.ofMinutes(3));
+        IntStream.range(0, 100).forEach(unused -> failing.failed(source));
+        assertThat(asked.objectionTo(source).flatMap(AuthError::retryAfter)).contains(rate.period());
+
+        clock.advance(Duration.ofMinutes(12));
+        IntStream.range(0, 3).forEach(unused -> failing.failed(source));
+        assertThat(asked.objectionTo(source)).isPresent();
     }
 }

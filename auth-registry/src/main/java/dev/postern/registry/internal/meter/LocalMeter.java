@@ -17,7 +17,7 @@ public final class LocalMeter extends Meter {
 
     /** A meter for so many buckets. */
     public LocalMeter(int size, InstantSource clock) {
-        time = timeOf(clock);
+        time = new SteadyTime(clock);
         buckets =
                 Caffeine.newBuilder().maximumSize(size).executor(Runnable::run).build();
     }

@@ -25,6 +25,22 @@ public abstract sealed class Meter permits LocalMeter, SharedMeter {
         return probe.isConsumed() ? Optional.empty() : Optional.of(Duration.ofNanos(probe.getNanosToWaitForRefill()));
     }
 
+    /** Returns an amount that was taken. */
+    final void giveBack(String name, Rate rate, long amount) {
+        using(name, rate, bucket -> {
+            bucket.addTokens(amount);
+            return amount;
+        });
+    }
+
+    /** Takes one even from an empty bucket, unless it would then stay empty for more than a period. */
+    final void overdraw(String name, Rate rate) {
+        using(
+                name,
+                rate,
+                bucket -> bucket.getAvailableTokens() > 1 - rate.amount() ? bucket.consumeIgnoringRateLimits(1) : 0);
+    }
+
     /** How long until the bucket holds something, if it is empty. This makes no bucket. */
     final Optional<Duration> waitFor(String name, Rate rate) {
         if (!knows(name, rate)) {

@@ -18,6 +18,7 @@ import io.github.bucket4j.distributed.proxy.generic.compare_and_swap.CompareAndS
 import io.github.bucket4j.distributed.remote.RemoteBucketState;
 import io.github.bucket4j.distributed.versioning.Versions;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
@@ -124,6 +125,7 @@ public final class SharedMeter extends Meter {
     private final class Swap implements CompareAndSwapOperation {
         private final Key key;
         private long version;
+        private Instant expiry = Instant.MIN;
         private int attempts;
 
         Swap(Key key) {
@@ -140,15 +142,20 @@ public final class SharedMeter extends Meter {
                 throw new StoreException("a shared limit has the format of a later release");
             }
             version = stored.map(StoredRecord::version).orElse(Write.ABSENT);
+            expiry = stored.flatMap(found -> found.value().expiresAt()).orElse(Instant.MIN);
             return stored.map(found -> found.value().data().toArray());
         }
 
         @Override
         public boolean compareAndSwap(
                 byte @Nullable [] old, byte[] data, RemoteBucketState state, Optional<Long> timeout) {
-            // After a whole period the bucket is full again, which is the same as absent.
-            StoredValue value = StoredValue.of(FORMAT, Bytes.of(data))
-                    .until(clock.instant().plus(key.rate().period()).plus(MARGIN));
+            // A bucket that is full again is the same as none. That takes a period, or longer if it is overdrawn.
+            long refill = state.calculateFullRefillingTime(TimeUnit.MILLISECONDS.toNanos(clock.millis()));
+            Instant full = clock.instant()
+                    .plusNanos(Math.max(refill, key.rate().period().toNanos()))
+                    .plus(MARGIN);
+            // An earlier expiry would hand a full bucket to a node whose clock is ahead of this one's.
+            StoredValue value = StoredValue.of(FORMAT, Bytes.of(data)).until(full.isAfter(expiry) ? full : expiry);
             return store.commit(List.of(Write.put(collection, key.hash(), value).ifVersion(version)))
                     .isPresent();
         }

@@ -34,14 +34,14 @@ public final class Throttle {
                         .withRetryAfter(wait));
     }
 
-    /** Counts one failure. */
+    /** Counts one failure, also beyond the limit: requests that are sent together all get past {@link #objectionTo}. */
     public void failed(InetAddress source) {
         String name = nameOf(source);
-        local.take(name, failures, 1);
+        local.overdraw(name, failures);
         shared.filter(meter -> meter.knows(name, failures)
                         || local.take("new", new Rate(MAX_NEW_SHARED, failures.period()), 1)
                                 .isEmpty())
-                .ifPresent(meter -> meter.take(name, failures, 1));
+                .ifPresent(meter -> meter.overdraw(name, failures));
     }
 
     /** Whoever has one IPv6 address has its whole /64. */
