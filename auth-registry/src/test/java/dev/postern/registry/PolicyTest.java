@@ -186,4 +186,11 @@ class PolicyTest {
             assertThat(gist(ask(auth, ALICE, "x"))).isEqualTo("no_rule_allows");
         }
     }
+
+    @Test
+    void aDenialThatLooksLikeAPatternButWouldMatchNobodyIsRefused() {
+        assertThatThrownBy(() -> Rule.deny("a").forPrincipals("partner:*")).hasMessageContaining("no wildcard");
+        assertThatThrownBy(() -> Rule.deny("a").onTags("env:*")).hasMessageContaining("no wildcard");
+        assertThat(Rule.deny("a").forPrincipals("CN=*.example.com").toString()).contains("CN=*.example.com");
+    }
 }

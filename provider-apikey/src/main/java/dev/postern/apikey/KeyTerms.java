@@ -90,9 +90,12 @@ public final class KeyTerms {
     /**
      * A copy for these actions only. A final {@code *} matches the rest.
      *
-     * @throws IllegalArgumentException if there are none
+     * @throws IllegalArgumentException if there are none, or one has a {@code *} elsewhere
      */
     public KeyTerms withActions(Collection<String> actions) {
+        if (actions.stream().anyMatch(action -> action.lastIndexOf('*', action.length() - 2) >= 0)) {
+            throw new IllegalArgumentException("A key's action may have a * only at its end");
+        }
         return new KeyTerms(principal, label, roles, expiresAt, scope("action", actions), resources, limits);
     }
 

@@ -223,4 +223,10 @@ class ApiKeysTest {
                     .contains(clock.instant());
         }
     }
+
+    @Test
+    void anActionWithAStarInItsMiddleIsRefusedAsItIsInThePolicy() {
+        assertThatThrownBy(() -> KeyTerms.none().withActions(List.of("orders:*:read")))
+                .hasMessageContaining("only at its end");
+    }
 }

@@ -31,8 +31,9 @@ public enum Facet {
         Set<String> values = new TreeSet<>();
         for (Setting item : setting.asList()) {
             // A denial for "*" that matched nobody would look like one that works.
-            if (this != ACTIONS && item.asString().equals("*")) {
-                throw item.error("is no wildcard here; leave " + key + " out to match anything");
+            if (this != ACTIONS && item.asString().endsWith("*")) {
+                throw item.error("may not end in *, which is no wildcard here; list each value, or leave " + key
+                        + " out to match anything");
             }
             values.add(this == ACTIONS ? Actions.pattern(item) : item.asString());
         }
