@@ -88,6 +88,7 @@ final class EventJson {
                         new Reason(outcome(json), code),
                         json.required("message").asText())));
         text(json, "principal").ifPresent(principal -> event.actor(actor(principal, json)));
+        text(json, "provider").ifPresent(event::provider);
         text(json, "action").ifPresent(event::action);
         resource(json).ifPresent(event::resource);
         text(json, "rule").ifPresent(event::rule);

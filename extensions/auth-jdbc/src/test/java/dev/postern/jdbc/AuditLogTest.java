@@ -66,6 +66,10 @@ class AuditLogTest {
                         .resource(Resource.unspecified().withId("7"))
                         .source(InetAddress.getByAddress(new byte[] {(byte) 192, 0, 2, 1}))
                         .build(),
+                AuditEvent.of("check", NOON.minusSeconds(1))
+                        .error(AuthError.of(Reason.INVALID_CREDENTIAL, "Wrong"))
+                        .provider("apikey")
+                        .build(),
                 AuditEvent.of("bare", Instant.MIN).build());
         try (JdbcStore store = open(product)) {
             store.recordAll(events);
