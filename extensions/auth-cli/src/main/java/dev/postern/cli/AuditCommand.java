@@ -37,6 +37,9 @@ final class AuditCommand {
             @Option(names = "--limit", defaultValue = "100", paramLabel = "N", description = "Default: 100.")
                     long limit)
             throws IOException {
+        if (limit < 1) {
+            throw new Refusal("--limit must be at least 1");
+        }
         Instant now = terminal.clock().instant();
         AuditQuery by = principal.map(AuditQuery.all()::withPrincipal).orElse(AuditQuery.all());
         by = type.map(by::withType).orElse(by);
@@ -76,6 +79,9 @@ final class AuditCommand {
                             description = "A last_hash of an earlier run, which the file must still hold.")
                     Optional<String> known)
             throws IOException {
+        if (known.isPresent() && !known.get().matches("\\p{XDigit}{64}")) {
+            throw new Refusal("--expect must be the 64 hexadecimal digits of a last_hash");
+        }
         AuditFileReport report = AuditFileReport.of(file, known);
         Map<String, Object> parts = new LinkedHashMap<>();
         parts.put("intact", report.problem().isEmpty());

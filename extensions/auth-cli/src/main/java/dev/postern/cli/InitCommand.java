@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -26,6 +27,10 @@ final class InitCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         if (!file.toString().matches("(?is).*\\.ya?ml")) {
             throw new Refusal("the file is YAML, so its name must end in .yaml");
+        }
+        Path folder = file.getParent();
+        if (folder != null && !Files.isDirectory(folder)) {
+            throw new Refusal("there is no folder " + folder);
         }
         try (InputStream template = requireNonNull(InitCommand.class.getResourceAsStream("auth.yaml"))) {
             UserFiles.create(file, new String(template.readAllBytes(), UTF_8));

@@ -1,6 +1,7 @@
 package dev.postern.cli;
 
 import dev.postern.Rate;
+import dev.postern.Restriction;
 import dev.postern.apikey.KeyTerms;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -13,16 +14,23 @@ import picocli.CommandLine.Option;
 
 /** The options that say whose a key is, and what it may do. */
 final class KeyTermsOptions {
+    private static final String COMMA = "\\s*,\\s*";
+
     @Option(names = "--principal", paramLabel = "NAME", description = "Whom the key stands for. Default: its id.")
     private Optional<String> principal = Optional.empty();
 
     @Option(names = "--label", paramLabel = "TEXT", description = "A note for people.")
     private String label = "";
 
-    @Option(names = "--role", split = ",", paramLabel = "ROLE")
+    @Option(names = "--role", split = COMMA, splitSynopsisLabel = ",", paramLabel = "ROLE")
     private List<String> roles = new ArrayList<>();
 
-    @Option(names = "--action", split = ",", paramLabel = "ACTION", description = "Only these actions.")
+    @Option(
+            names = "--action",
+            split = COMMA,
+            splitSynopsisLabel = ",",
+            paramLabel = "ACTION",
+            description = "Only these actions.")
     private @Nullable List<String> actions;
 
     @Option(names = "--resource", paramLabel = "ID", description = "Only these resources.")
@@ -41,6 +49,9 @@ final class KeyTermsOptions {
     private Map<String, Rate> limits = new LinkedHashMap<>();
 
     KeyTerms at(Instant now) {
+        if (rateLimit.isPresent() && limits.containsKey(Restriction.Limit.REQUESTS)) {
+            throw new Refusal("--limit requests says what --rate-limit says already");
+        }
         KeyTerms terms = principal
                 .map(KeyTerms::of)
                 .orElse(KeyTerms.none())

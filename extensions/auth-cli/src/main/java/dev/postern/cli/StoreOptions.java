@@ -30,6 +30,8 @@ final class StoreOptions {
 
     /** A registry whose changes outlive the command. */
     AuthRegistry openToChange(Terminal terminal) {
+        // With neither a file nor a database to audit to, this logger holds the only record of the change.
+        System.setProperty("org.slf4j.simpleLogger.log.dev.postern.audit", "info");
         AuthRegistry registry = open(terminal);
         if (!registry.status().hasChosenStore()) {
             registry.close();

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** From {@code postern init} on, as an operator would go. */
@@ -102,5 +103,65 @@ class AdministrationTest {
         Files.writeString(file, Files.readString(file).replace("key.issued", "key.viewed"));
 
         assertThat(Run.of("", "audit", "verify", file).status()).isOne();
+    }
+
+    @Test
+    void aMistypedHashIsAWrongCallAndNoSignOfTampering() {
+        run("", "key issue");
+
+        Run run = Run.of("", "audit", "verify", folder.resolve("audit.jsonl"), "--expect", "abc");
+
+        assertThat(run.status()).isEqualTo(2);
+        assertThat(run.err()).contains("64 hexadecimal digits");
+    }
+
+    @Test
+    void wrongCallsSayWhatIsWrong() {
+        assertThat(run("", "audit list --limit -1").err()).contains("--limit must be");
+        assertThat(run("", "key issue --rate-limit 9/m --limit requests=5/m").err())
+                .contains("--rate-limit says already");
+        assertThat(Run.of("", "init", folder.resolve("absent/auth.yaml")).err()).contains("no folder");
+    }
+
+    @Test
+    void spacesAfterCommasAreNoPartOfARoleOrAnAction() {
+        assertThat(Run.of(
+                                "",
+                                "key",
+                                "issue",
+                                "--config",
+                                config,
+                                "--json",
+                                "--role",
+                                "reader, writer",
+                                "--action",
+                                "a, b")
+                        .out())
+                .contains("[\"reader\",\"writer\"]", "[\"a\",\"b\"]");
+    }
+
+    @Test
+    @Timeout(120)
+    void aChangeIsLoggedIfItsEventGoesNowhereElse() throws Exception {
+        Files.writeString(config, "auth: {providers: [{type: apikey}], store: {url: 'jdbc:sqlite:auth.db'}}");
+        // A process of its own, since a logger's level is fixed when it is first used.
+        ProcessBuilder command = new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:TieredStopAtLevel=1",
+                Postern.class.getName(),
+                "key",
+                "issue",
+                "--config",
+                config.toString());
+        command.environment().put("CLASSPATH", System.getProperty("java.class.path"));
+        Path errors = folder.resolve("errors.log");
+
+        assertThat(command.redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                        .redirectError(errors.toFile())
+                        .start()
+                        .waitFor())
+                .isZero();
+
+        assertThat(errors).content().contains("\"type\":\"key.issued\"");
     }
 }
