@@ -25,7 +25,8 @@ public record Rate(long amount, Duration period) {
                 || period.compareTo(LONGEST) > 0
                 || amount < 1
                 || amount > period.toNanos()) {
-            throw new IllegalArgumentException("A rate is at least 1, over whole seconds from 1s to 366d");
+            throw new IllegalArgumentException(
+                    "A rate is from 1 to a billion a second, over whole seconds from 1s to 366d");
         }
     }
 

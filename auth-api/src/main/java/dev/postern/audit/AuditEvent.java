@@ -181,11 +181,19 @@ public final class AuditEvent {
 
         /** Takes the action, resource, id and source of a request, and none of its credentials. */
         public Builder request(AuthRequest request) {
-            action = request.action();
-            resource = request.resource().orElse(null);
-            requestId = request.id().orElse(null);
+            // Cut here, or events that wait for a slow sink would hold whole requests.
+            action = cut(request.action(), MAX_TEXT);
+            resource = request.resource().map(Builder::bounded).orElse(null);
+            requestId = request.id().map(id -> cut(id, MAX_TEXT)).orElse(null);
             source = request.source().orElse(null);
             return this;
+        }
+
+        private static Resource bounded(Resource resource) {
+            return resource.id()
+                    .filter(id -> id.length() > MAX_TEXT)
+                    .map(id -> resource.withId(cut(id, MAX_TEXT)))
+                    .orElse(resource);
         }
 
         /** Makes the event a denial. */
@@ -208,7 +216,7 @@ public final class AuditEvent {
 
         /** Names the request. */
         public Builder requestId(String requestId) {
-            this.requestId = requireNonNull(requestId, "requestId");
+            this.requestId = cut(requestId, MAX_TEXT);
             return this;
         }
 

@@ -1,14 +1,17 @@
 package dev.postern.crypto;
 
 import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
 import java.security.KeyFactory;
 import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.security.Provider;
 import java.security.PublicKey;
 import java.security.Signature;
 import java.security.interfaces.ECPublicKey;
 import java.security.spec.AlgorithmParameterSpec;
 import java.security.spec.X509EncodedKeySpec;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Backend {
     static final Backend PORTABLE = new Backend(null);
+
+    private static final int SPARE_VERIFIERS = 16;
 
     private final @Nullable Provider nativeProvider;
 
@@ -44,39 +49,51 @@ final class Backend {
     }
 
     Check signature(String name, PublicKey key, @Nullable AlgorithmParameterSpec parameters) {
+        // Getting a verifier ready costs up to a tenth of a check. A thread takes one out of its slot, so none is
+        // shared.
+        AtomicReferenceArray<@Nullable Signature> spare = new AtomicReferenceArray<>(SPARE_VERIFIERS);
         return (message, signature) -> {
-            Signature verifier =
-                    nativeProvider == null ? Signature.getInstance(name) : Signature.getInstance(name, nativeProvider);
-            if (parameters != null) {
-                verifier.setParameter(parameters);
+            int slot = Thread.currentThread().hashCode() & (SPARE_VERIFIERS - 1);
+            Signature verifier = spare.getAndSet(slot, null);
+            if (verifier == null) {
+                verifier = nativeProvider == null
+                        ? Signature.getInstance(name)
+                        : Signature.getInstance(name, nativeProvider);
+                if (parameters != null) {
+                    verifier.setParameter(parameters);
+                }
+                verifier.initVerify(key);
             }
-            verifier.initVerify(key);
             verifier.update(message);
-            return verifier.verify(signature);
+            if (!verifier.verify(signature)) {
+                return false; // Not every provider resets a verifier that has failed.
+            }
+            spare.set(slot, verifier);
+            return true;
         };
     }
 
     static Check mac(String name, byte[] secret) throws InvalidKeyException {
-Mac keyed;
-try {
-    // The JDK's own can be copied with its key, which costs less than a call into native code.
-    keyed = Mac.getInstance(name);
-} catch (NoSuchAlgorithmException e) {
-    throw new IllegalStateException("This Java platform has no " + name, e);
-}
-SecretKeySpec key = new SecretKeySpec(secret, name);
-keyed.init(key);
-return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
-}
+        Mac keyed;
+        try {
+            // The JDK's own can be copied with its key, which costs less than a call into native code.
+            keyed = Mac.getInstance(name);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("This Java platform has no " + name, e);
+        }
+        SecretKeySpec key = new SecretKeySpec(secret, name);
+        keyed.init(key);
+        return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
+    }
 
-private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
-try {
-    return (Mac) keyed.clone();
-} catch (CloneNotSupportedException e) {
-    Mac mac = Mac.getInstance(keyed.getAlgorithm());
-    mac.init(key);
-    return mac;
-}
+    private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
+        try {
+            return (Mac) keyed.clone();
+        } catch (CloneNotSupportedException e) {
+            Mac mac = Mac.getInstance(keyed.getAlgorithm());
+            mac.init(key);
+            return mac;
+        }
     }
 
     /** Looks for the native library when the first key is made. */

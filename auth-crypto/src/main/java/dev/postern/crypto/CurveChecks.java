@@ -15,7 +15,6 @@ import org.bouncycastle.crypto.ec.CustomNamedCurves;
 import org.bouncycastle.crypto.params.ECDomainParameters;
 import org.bouncycastle.crypto.params.ECPublicKeyParameters;
 import org.bouncycastle.crypto.signers.ECDSASigner;
-import org.bouncycastle.math.ec.WNafUtil;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 
 /** Elliptic-curve keys. Each has one algorithm, and its point is validated before it is trusted. */
@@ -43,7 +42,6 @@ final class CurveChecks {
         } catch (IllegalArgumentException e) {
             throw new InvalidKeyException("the EC key's point is not on its curve", e);
         }
-        
         int half = (curve.getN().bitLength() + 7) / 8;
         Check check = backend.isNative()
                 ? backend.signature("SHA" + algorithm.hashBits() + "withECDSAinP1363Format", backend.adopt(key), null)

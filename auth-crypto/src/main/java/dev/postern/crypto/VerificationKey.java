@@ -56,7 +56,7 @@ public final class VerificationKey {
      * @throws InvalidKeyException if it is shorter than 32 bytes, or is a public key
      */
     public static VerificationKey hmac(Secret secret) throws InvalidKeyException {
-        
+
         String text = secret.reveal();
         if (text.contains("-----BEGIN ") || text.contains("\"kty\"")) {
             throw new InvalidKeyException(

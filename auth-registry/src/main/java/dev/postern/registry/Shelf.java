@@ -1,5 +1,6 @@
 package dev.postern.registry;
 
+import dev.postern.registry.internal.compose.Expiry;
 import dev.postern.store.StoredRecord;
 import dev.postern.store.StoredValue;
 import dev.postern.store.Write;
@@ -27,9 +28,7 @@ final class Shelf {
 
     Optional<StoredRecord> live(String key, InstantSource clock) {
         StoredRecord stored = records.get(key);
-        return stored != null
-                        && (stored.value().expiresAt().isEmpty()
-                                || clock.instant().isBefore(expiryOf(stored)))
+        return stored != null && (stored.value().expiresAt().isEmpty() || !Expiry.hasPassed(expiryOf(stored), clock))
                 ? Optional.of(stored)
                 : Optional.empty();
     }

@@ -3,10 +3,15 @@ package dev.postern.mtls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.postern.registry.AuthRegistry;
+import dev.postern.testkit.TestAuthority;
 import dev.postern.testkit.TestCertificate;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -71,5 +76,17 @@ class CacheTest extends MtlsFixture {
         }
 
         assertThat(statistics(auth).get("cache_size")).isLessThanOrEqualTo(size);
+    }
+
+    @Test
+    void aRememberedIntermediateIsNotTakenForAnotherRootsOfTheSameName(@TempDir Path folder) throws IOException {
+        Path roots = Files.writeString(folder.resolve("ca.pem"), root.pem());
+        AuthRegistry auth = registry(strict.with("ca_certs_path", roots.toString()));
+        assertThat(check(auth, billing)).isEqualTo(BILLING);
+
+        Files.writeString(roots, TestAuthority.create(clock).pem());
+        auth.reload();
+
+        assertThat(check(auth, issuing.certificate(BILLING).issue())).isEqualTo("untrusted_certificate");
     }
 }

@@ -54,7 +54,7 @@ final class Postern {
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .registerConverter(Instant.class, Moments::instant)
                 .registerConverter(Duration.class, Moments::duration)
-                .registerConverter(Rate.class, Rate::parse)
+                .registerConverter(Rate.class, Postern::rate)
                 .setParameterExceptionHandler(new Misuse())
                 .setOut(new PrintWriter(terminal.out(), true, UTF_8))
                 .setErr(new PrintWriter(terminal.err(), true, UTF_8))
@@ -96,6 +96,14 @@ final class Postern {
                         + Objects.requireNonNullElse(
                                 Postern.class.getPackage().getImplementationVersion(), "(not packaged)")
             };
+        }
+    }
+
+    private static Rate rate(String text) {
+        try {
+            return Rate.parse(text);
+        } catch (IllegalArgumentException e) {
+            throw new CommandLine.TypeConversionException(e.getMessage());
         }
     }
 }

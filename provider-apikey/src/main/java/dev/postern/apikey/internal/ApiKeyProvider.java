@@ -10,6 +10,7 @@ import dev.postern.spi.AuthProvider;
 import dev.postern.spi.Authentication;
 import dev.postern.spi.ProviderContext;
 import java.time.InstantSource;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
 
@@ -26,7 +27,7 @@ final class ApiKeyProvider extends KeyDesk implements AuthProvider {
     ApiKeyProvider(
             KeyFormat format, NavigableMap<String, KeyRecord> configured, int cacheSize, ProviderContext context) {
         super(format, configured, context);
-        ring = new KeyRing(configured.values(), cacheSize, context);
+        ring = new KeyRing(format, configured.values(), cacheSize, context);
         clock = context.clock();
     }
 
@@ -48,14 +49,18 @@ final class ApiKeyProvider extends KeyDesk implements AuthProvider {
                 || !token.value().startsWith(format.marker())) {
             return NOT_OURS;
         }
-        String id = format.idOf(token.value());
-        ReadyKey key = format.isId(id) ? ring.find(id, token.value().sha256()) : null;
+        ReadyKey key = ring.find(token.value());
         return key == null ? WRONG : key.use(clock, uses);
     }
 
     @Override
     public boolean stillHolds(Origin origin) {
         return ring.isConfigured(origin);
+    }
+
+    @Override
+    public Map<String, Long> statistics() {
+        return ring.statistics();
     }
 
     @Override

@@ -4,22 +4,27 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.postern.Bytes;
 import dev.postern.Origin;
+import dev.postern.Secret;
 import dev.postern.spi.ProviderContext;
 import dev.postern.store.Store;
 import dev.postern.store.StoredRecord;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
-/** Finds a key by its id. The store is asked every time; only the work of reading its record is remembered. */
+/** Finds a presented key. The store is asked every time; only the work of reading its record is remembered. */
 final class KeyRing {
     private final Map<String, ReadyKey> configured = new HashMap<>();
     private final Store store;
     private final String provider;
-    private final Cache<String, ReadyKey> read;
+    private final KeyFormat format;
+    private final Cache<Bytes, ReadyKey> read;
+    private final LongAdder misses = new LongAdder();
 
-    KeyRing(Collection<KeyRecord> configured, int cacheSize, ProviderContext context) {
+    KeyRing(KeyFormat format, Collection<KeyRecord> configured, int cacheSize, ProviderContext context) {
+        this.format = format;
         configured.forEach(key -> this.configured.put(
                 key.id(),
                 new ReadyKey(key, Origin.configured(context.name(), key.id(), KeyJson.text(key)), context.name())));
@@ -31,9 +36,22 @@ final class KeyRing {
                 .build();
     }
 
-    /** The key that has this id and this hash. */
     @Nullable
-    ReadyKey find(String id, Bytes hash) {
+    ReadyKey find(Secret presented) {
+        Bytes hash = presented.sha256();
+        ReadyKey known = read.getIfPresent(hash);
+        if (known != null) {
+            StoredRecord stored =
+                    store.get(KeyJson.COLLECTION, known.origin().key()).orElse(null);
+            if (stored != null && stored.version() == known.origin().version()) {
+                return known;
+            }
+        }
+        String id = format.idOf(presented);
+        return format.isId(id) ? find(id, hash) : null;
+    }
+
+    private @Nullable ReadyKey find(String id, Bytes hash) {
         ReadyKey key = configured.get(id);
         if (key != null) {
             return key.has(hash) ? key : null;
@@ -42,16 +60,17 @@ final class KeyRing {
         if (stored == null) {
             return null;
         }
-        key = read.getIfPresent(id);
-        if (key != null && key.origin().version() == stored.version()) {
-            return key.has(hash) ? key : null;
-        }
         key = new ReadyKey(KeyJson.read(stored), stored.asOrigin(), provider);
         if (!key.has(hash)) {
             return null; // Only a key's holder can take up room in the cache.
         }
-        read.put(id, key);
+        misses.increment();
+        read.put(hash, key);
         return key;
+    }
+
+    Map<String, Long> statistics() {
+        return Map.of("cache_misses", misses.sum(), "cache_size", read.estimatedSize());
     }
 
     boolean isConfigured(Origin origin) {

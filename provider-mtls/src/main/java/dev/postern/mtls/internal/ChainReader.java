@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Parses presented chains. It keeps the intermediates of valid paths parsed, since a key that has been used before
+ * Parses presented chains. It keeps the intermediates of valid paths parsed, since each remembers its signer, and a key that has been used before
  * checks a signature in half the time. They gain no trust by that.
  */
 final class ChainReader {
@@ -38,7 +38,7 @@ final class ChainReader {
     void remember(ValidPath path) {
         for (X509Certificate issuer : path.intermediates()) {
             try {
-                issuers.asMap().putIfAbsent(Bytes.of(issuer.getEncoded()), KeptIssuer.of(issuer));
+                issuers.asMap().putIfAbsent(Bytes.of(issuer.getEncoded()), issuer);
             } catch (CertificateEncodingException e) {
                 throw new IllegalStateException("A parsed certificate has an encoding", e);
             }

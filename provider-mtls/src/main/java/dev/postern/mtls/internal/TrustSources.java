@@ -21,7 +21,7 @@ final class TrustSources {
         anchors = watch(
                 context, settings.get("ca_certs_path"), content -> new Anchors(Bundle.certificatesIn(content), policy));
         intermediates = settings.find("intermediates_path")
-                .map(path -> watch(context, path, content -> Bundle.certificatesIn(content).stream().map(KeptIssuer::of).toList()))
+                .map(path -> watch(context, path, Bundle::certificatesIn))
                 .orElse(null);
         crls = settings.find("crls_path")
                 .map(path -> watch(context, path, content -> new Crls(Bundle.crlsIn(content), policy)))

@@ -33,9 +33,7 @@ final class X509 {
                 // Parts are decoded when first asked for. Those that messages quote must fail here, or never.
                 describe(certificate);
                 Rejection.quote(DistinguishedName.issuerOf(certificate));
-                notBefore(certificate);
-                notAfter(certificate);
-                return certificate;
+                return new ParsedCertificate(certificate);
             }
         } catch (RuntimeException e) {
             throw new CertificateException(e);

@@ -44,7 +44,7 @@ public final class Ledger {
     /** Why the context no longer holds: its time is over, or a record behind it has changed. */
     public Optional<AuthError> lapseOf(AuthContext context) {
         Optional<Instant> expiry = context.expiresAt();
-        if (expiry.isPresent() && !clock.instant().isBefore(expiry.get())) {
+        if (expiry.isPresent() && Expiry.hasPassed(expiry.get(), clock)) {
             return Optional.of(AuthError.of(Reason.EXPIRED, "The credential expired at " + expiry.get()));
         }
         try {
