@@ -11,6 +11,7 @@ import java.security.Signature;
 import java.security.interfaces.ECPublicKey;
 import java.security.spec.AlgorithmParameterSpec;
 import java.security.spec.X509EncodedKeySpec;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Backend {
     static final Backend PORTABLE = new Backend(null);
+
+    private static final int SPARE_VERIFIERS = 16;
 
     private final @Nullable Provider nativeProvider;
 
@@ -46,15 +49,27 @@ final class Backend {
     }
 
     Check signature(String name, PublicKey key, @Nullable AlgorithmParameterSpec parameters) {
+        // Getting a verifier ready costs up to a tenth of a check. A thread takes one out of its slot, so none is
+        // shared.
+        AtomicReferenceArray<@Nullable Signature> spare = new AtomicReferenceArray<>(SPARE_VERIFIERS);
         return (message, signature) -> {
-            Signature verifier =
-                    nativeProvider == null ? Signature.getInstance(name) : Signature.getInstance(name, nativeProvider);
-            if (parameters != null) {
-                verifier.setParameter(parameters);
+            int slot = Thread.currentThread().hashCode() & (SPARE_VERIFIERS - 1);
+            Signature verifier = spare.getAndSet(slot, null);
+            if (verifier == null) {
+                verifier = nativeProvider == null
+                        ? Signature.getInstance(name)
+                        : Signature.getInstance(name, nativeProvider);
+                if (parameters != null) {
+                    verifier.setParameter(parameters);
+                }
+                verifier.initVerify(key);
             }
-            verifier.initVerify(key);
             verifier.update(message);
-            return verifier.verify(signature);
+            if (!verifier.verify(signature)) {
+                return false; // Not every provider resets a verifier that has failed.
+            }
+            spare.set(slot, verifier);
+            return true;
         };
     }
 

@@ -42,7 +42,6 @@ final class CurveChecks {
         } catch (IllegalArgumentException e) {
             throw new InvalidKeyException("the EC key's point is not on its curve", e);
         }
-
         int half = (curve.getN().bitLength() + 7) / 8;
         Check check = backend.isNative()
                 ? backend.signature("SHA" + algorithm.hashBits() + "withECDSAinP1363Format", backend.adopt(key), null)

@@ -24,24 +24,20 @@ import org.bouncycastle.jcajce.interfaces.BCX509Certificate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An intermediate that many paths share. As the JDK's certificates do, it remembers the key that its signature was found
- * to be by, which Bouncy Castle would work out twice for each path. Everything else about it is judged anew.
+ * A certificate that remembers what Bouncy Castle would work out several times for each path: its dates, and, as the JDK's
+ * certificates do, the key that its signature was found to be by. Everything else about it is judged anew.
  */
 @SuppressWarnings({"serial", "JavaUtilDate"})
-final class KeptIssuer extends X509Certificate implements BCX509Certificate {
+final class ParsedCertificate extends X509Certificate implements BCX509Certificate {
     private final X509Certificate parsed;
     private final long notBefore;
     private final long notAfter;
     private volatile @Nullable PublicKey signer;
 
-    private KeptIssuer(X509Certificate parsed) {
+    ParsedCertificate(X509Certificate parsed) {
         this.parsed = parsed;
         notBefore = parsed.getNotBefore().getTime();
         notAfter = parsed.getNotAfter().getTime();
-    }
-
-    static X509Certificate of(X509Certificate certificate) {
-        return certificate instanceof KeptIssuer ? certificate : new KeptIssuer(certificate);
     }
 
     @Override
@@ -68,7 +64,9 @@ final class KeptIssuer extends X509Certificate implements BCX509Certificate {
 
     @Override
     public void checkValidity(Date date) throws CertificateExpiredException, CertificateNotYetValidException {
-        parsed.checkValidity(date);
+        if (date.getTime() < notBefore || date.getTime() > notAfter) {
+            parsed.checkValidity(date);
+        }
     }
 
     @Override
@@ -88,7 +86,7 @@ final class KeptIssuer extends X509Certificate implements BCX509Certificate {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return parsed.equals(other instanceof KeptIssuer kept ? kept.parsed : other);
+        return parsed.equals(other instanceof ParsedCertificate kept ? kept.parsed : other);
     }
 
     @Override
