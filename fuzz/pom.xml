@@ -91,6 +91,20 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- A replay needs no coverage, and instrumenting the classes takes longer than all the inputs. -->
+          <systemPropertyVariables>
+            <jazzer.hooks>false</jazzer.hooks>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
     <profile>
       <!-- Searches for new inputs, where the normal build replays the known ones. -->
@@ -114,14 +128,14 @@
                   <test>${fuzz.target}FuzzTest</test>
                   <!-- Jazzer fuzzes one target in a JVM. -->
                   <reuseForks>false</reuseForks>
-                  <argLine>-Xmx1g -XX:+UseSerialGC</argLine>
+                  <argLine>-Xmx1g -XX:+UseSerialGC -Djdk.attach.allowAttachSelf=true</argLine>
                   <environmentVariables>
                     <JAZZER_FUZZ>1</JAZZER_FUZZ>
                   </environmentVariables>
                   <systemPropertyVariables>
                     <jazzer.max_duration>${fuzz.time}</jazzer.max_duration>
                     <jazzer.instrument>dev.postern.**,com.fasterxml.jackson.dataformat.**,org.yaml.**,org.bouncycastle.asn1.**,org.bouncycastle.jce.provider.**</jazzer.instrument>
-                    <junit.jupiter.execution.timeout.default>20s</junit.jupiter.execution.timeout.default>
+                    <jazzer.hooks>true</jazzer.hooks>
                     <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
                   </systemPropertyVariables>
                 </configuration>

@@ -48,17 +48,21 @@ public final class Content {
      * @throws IOException if the bytes are in some other encoding
      */
     public String text() throws IOException {
-        return decoded()
-                .orElseThrow(
-                        () -> new IOException("it is not UTF-8, nor UTF-16 with a byte-order mark; save it as UTF-8"));
+        String text = decoded().orElse(null);
+        // Without its mark, UTF-16 reads as UTF-8 that is full of NUL characters. So does UTF-32.
+        if (text == null || text.startsWith("\0") || text.startsWith("\0", 1)) {
+            throw new IOException("it is not UTF-8, nor UTF-16 with a byte-order mark; save it as UTF-8");
+        }
+        return text;
     }
 
     /** The content as a secret. Text loses its byte-order mark and one trailing line end; other bytes stay as they are. */
     public Secret secret() {
-        // Random bytes may happen to begin like UTF-16, so only plain ASCII is believed to be that.
+        // Random bytes may happen to begin like UTF-16, so only what is at least half ASCII is believed to be that.
         return decoded()
-                .filter(text -> encoding(bytes()).equals(UTF_8) || text.chars().allMatch(c -> c < 0x80))
-                .map(text -> Secret.of(text.replaceFirst("\r?\n\\z", "")))
+                .filter(text -> encoding(bytes()).equals(UTF_8)
+                        || 2 * text.chars().filter(c -> c < 0x80).count() >= text.length())
+                .map(text -> Secret.of(text.replaceFirst("(\r\n|\n|\r)\\z", "")))
                 .orElse(bytes);
     }
 

@@ -9,12 +9,19 @@ import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
 import java.security.PublicKey;
 import java.util.Base64;
+import java.util.Set;
 import org.bouncycastle.crypto.util.OpenSSHPublicKeyUtil;
 import org.bouncycastle.crypto.util.PublicKeyFactory;
 import org.bouncycastle.crypto.util.SubjectPublicKeyInfoFactory;
 
 /** Public keys as OpenSSH writes them (RFC 4253, section 6.6). */
 public final class OpenSsh {
+    // Bouncy Castle would also take a security key, which signs in a way of its own, and a DSA key, which it checks
+    // in a time that grows with the cube of its size.
+    private static final Set<String> TYPES =
+            Set.of("ssh-ed25519", "ssh-rsa", "ecdsa-sha2-nistp256", "ecdsa-sha2-nistp384", "ecdsa-sha2-nistp521");
+    private static final int LONGEST = 4096;
+
     private OpenSsh() {}
 
     /**
@@ -46,8 +53,8 @@ public final class OpenSsh {
      */
     public static PublicKey decode(byte[] blob) throws InvalidKeyException {
         try {
-            if (typeOf(blob).startsWith("sk-")) {
-                throw new IOException("A security key signs in a way of its own");
+            if (blob.length > LONGEST || !TYPES.contains(typeOf(blob))) {
+                throw new IOException("The key is too long, or of another type");
             }
             return PublicKeys.decode(
                     SubjectPublicKeyInfoFactory.createSubjectPublicKeyInfo(OpenSSHPublicKeyUtil.parsePublicKey(blob)));

@@ -23,7 +23,7 @@ record Pem(String label, Secret der) {
                 throw new InvalidKeyException("a " + label + " block has no end");
             }
             try {
-                String base64 = text.substring(begin.end(), from).replaceAll("\\s", "");
+                String base64 = text.substring(begin.end(), from).replaceAll("[\\s\\h]", "");
                 blocks.add(new Pem(label, Secret.of(Base64.getDecoder().decode(base64))));
             } catch (IllegalArgumentException e) {
                 throw new InvalidKeyException("a " + label + " block is not plain base64");

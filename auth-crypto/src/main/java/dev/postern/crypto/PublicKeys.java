@@ -5,13 +5,11 @@ import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.OctetKeyPair;
 import com.nimbusds.jose.jwk.RSAKey;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
 import java.security.KeyFactory;
 import java.security.PublicKey;
-import java.security.cert.CertificateFactory;
 import java.security.spec.RSAPublicKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.text.ParseException;
@@ -19,6 +17,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.bouncycastle.asn1.ASN1Encoding;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
@@ -39,7 +38,8 @@ public final class PublicKeys {
      * @throws InvalidKeyException if it is malformed, of another type, or holds a private key
      */
     public static PublicKey fromJwk(Map<String, ?> members) throws InvalidKeyException {
-        if (members.containsKey("d") || members.containsKey("k")) {
+        // RFC 7518, section 6.3.2: an RSA key's factors give it away as well as its exponent does.
+        if (Stream.of("d", "k", "p", "q", "dp", "dq", "qi", "oth").anyMatch(members::containsKey)) {
             throw new InvalidKeyException("it holds a private or shared key, with which any reader could sign");
         }
         // Only the key itself is read, so that an odd certificate or address beside it cannot spoil it.
@@ -95,10 +95,9 @@ public final class PublicKeys {
                 yield KeyFactory.getInstance("RSA")
                         .generatePublic(new RSAPublicKeySpec(rsa.getModulus(), rsa.getPublicExponent()));
             }
+            // The JDK's reader would follow nested values until the stack overflows.
             case "CERTIFICATE" ->
-                CertificateFactory.getInstance("X.509")
-                        .generateCertificate(new ByteArrayInputStream(der))
-                        .getPublicKey();
+                decode(org.bouncycastle.asn1.x509.Certificate.getInstance(der).getSubjectPublicKeyInfo());
             default ->
                 throw new InvalidKeyException("it holds a " + block.label() + " block where a public key is expected");
         };

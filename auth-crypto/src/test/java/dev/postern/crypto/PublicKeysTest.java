@@ -10,6 +10,7 @@ import java.security.KeyPair;
 import java.security.PublicKey;
 import java.security.interfaces.RSAPublicKey;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -31,6 +32,38 @@ class PublicKeysTest {
         assertThat(PublicKeys.fromPem("# ours\n" + pem("PUBLIC KEY", EC.getPublic()) + "theirs:\n"
                         + pem("PUBLIC KEY", edwards).indent(4)))
                 .containsExactly(EC.getPublic(), edwards);
+    }
+
+    @Test
+    void aBlockThatWasPastedWithNoBreakSpacesIsRead() throws Exception {
+        assertThat(PublicKeys.fromPem(pem("PUBLIC KEY", EC.getPublic()).replace("\n", "\n\u00a0\u00a0")))
+                .containsExactly(EC.getPublic());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"CERTIFICATE", "PUBLIC KEY", "RSA PUBLIC KEY"})
+    void endlessNestingDoesNotOverflowTheStack(String label) {
+        String nested = Base64.getEncoder().encodeToString(HexFormat.of().parseHex("3080".repeat(100_000)));
+        assertThatExceptionOfType(InvalidKeyException.class)
+                .isThrownBy(() -> PublicKeys.fromPem(
+                        "-----BEGIN " + label + "-----\n" + nested + "\n-----END " + label + "-----"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"p", "q", "dp", "dq", "qi", "oth"})
+    void anRsaKeysFactorsAreAsPrivateAsItsExponent(String member) {
+        assertThatThrownBy(() -> PublicKeys.fromJwk(Map.of("kty", "RSA", "n", "AQAB", "e", "AQAB", member, "AQAB")))
+                .hasMessageContaining("private or shared");
+    }
+
+    @Test
+    void anSshKeyOfAnotherTypeIsNotComputedWith() {
+        byte[] dsa = HexFormat.of()
+                .parseHex("000000077373682d647373" + "0000000117" + "000000010b" + "0000000104" + "0000000112");
+        assertThatExceptionOfType(InvalidKeyException.class)
+                .isThrownBy(() -> OpenSsh.decode(dsa))
+                .havingRootCause()
+                .withMessageContaining("of another type");
     }
 
     @Test

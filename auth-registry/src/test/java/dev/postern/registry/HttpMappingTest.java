@@ -162,6 +162,37 @@ class HttpMappingTest {
                 .isEqualTo("192.0.2.9");
     }
 
+    private Reason reason(Map<String, Object> http, String... headers) {
+        return ((Passage.Answered) pass(http, get("/", headers), READ))
+                .error()
+                .orElseThrow()
+                .reason();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"x-forwarded-for,10.0.0.2", "forwarded,for=10.0.0.2"})
+    void hopsAreCountedBeforeTheyAreRead(String header, String hop) {
+        String most = header + ": " + (hop + ",").repeat(255) + hop;
+        assertThat(status(with("address_header", header), get("/", most))).isZero();
+        assertThat(reason(with("address_header", header), most, header + ": " + hop))
+                .isEqualTo(Reason.TOO_LARGE);
+    }
+
+    @Test
+    void forwardedCertificatesAreMeasuredBeforeTheyAreDecoded() {
+        Map<String, Object> traefik = with("client_cert", Map.of("format", "traefik", "header", "c"));
+        Map<String, Object> standard = with("client_cert", Map.of("format", "rfc9440", "header", "c"));
+        assertThat(status(traefik, get("/", "c: " + "+/8=,".repeat(9) + "+/8=")))
+                .isZero();
+        assertThat(status(standard, get("/", "c: :+/8=:", "c-chain: " + ":+/8=:,".repeat(8) + ":+/8=:")))
+                .isZero();
+        assertThat(List.of(
+                        reason(traefik, "c: " + "!,".repeat(10) + "!"),
+                        reason(traefik, "c: " + "!".repeat(3 << 20)),
+                        reason(standard, "c: :+/8=:", "c-chain: " + "!,".repeat(9) + "!")))
+                .containsOnly(Reason.TOO_LARGE);
+    }
+
     @Test
     void theUrlIsTheOneThatTheCallerUsed() {
         String[] forwarded = {"X-Forwarded-Proto: https", "X-Forwarded-Host: api.example.com"};
@@ -249,7 +280,7 @@ class HttpMappingTest {
         assertThat(refusal(AuthError.of(Reason.MISSING_CREDENTIAL, ""))
                         .headers()
                         .get("WWW-Authenticate"))
-                .containsExactly("Bearer", "DPoP algs=\"ES256\"");
+                .containsExactly("Bearer realm=\"api\"", "DPoP algs=\"ES256\"");
         assertThat(refusal(AuthError.of(Reason.INSUFFICIENT_SCOPE, ""), "Authorization: DPoP t")
                         .headers()
                         .get("WWW-Authenticate"))

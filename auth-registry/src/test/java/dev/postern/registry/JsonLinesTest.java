@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.AuthContext;
 import dev.postern.AuthRequest;
@@ -24,6 +25,7 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -85,6 +87,37 @@ class JsonLinesTest {
                 .singleElement()
                 .asString()
                 .contains("'trace':[{'by':'sso','result':'verified'");
+    }
+
+    @Test
+    void aLineThatNeverEndsIsRefusedAsSoonAsItIsTooLong() {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        InputStream endless = new InputStream() {
+            private int sent;
+
+            @Override
+            public int read() {
+                throw new UnsupportedOperationException();
+            }
+
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                if (sent > 40_000) {
+                    throw new IOException("hung up");
+                }
+                Arrays.fill(buffer, offset, offset + length, (byte) 'a');
+                sent += length;
+                return length;
+            }
+        };
+        assertThatThrownBy(() -> stranger.serve(endless, out)).hasMessage("hung up");
+        assertThat(out.toString(UTF_8)).hasLineCount(1).contains("too_large");
+    }
+
+    @Test
+    void aFileThatWasSavedInAnUnusualWayIsRefusedWithTheCause() throws IOException {
+        assertThat(serve(trusted, GOOD + "\r" + GOOD).get(0)).contains("CR alone");
+        assertThat(serve(trusted, GOOD.getBytes(UTF_16LE)).get(0)).contains("without a byte-order mark");
     }
 
     @Test

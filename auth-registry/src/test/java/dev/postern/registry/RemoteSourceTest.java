@@ -159,6 +159,9 @@ class RemoteSourceTest {
         String url = serve(direct, text("alice"));
 
         assertThat(read(url, Map.of("ca_certs_path", ca))).isEqualTo("alice");
+        Path pasted = Files.writeString(
+                folder.resolve("pasted.pem"), Files.readString(ca).indent(4));
+        assertThat(read(url, Map.of("ca_certs_path", pasted))).isEqualTo("alice");
         assertThat(read(url, Map.of())).contains("TLS failed");
         assertThat(read(serve(downgrading, redirect(serve(text("alice")))), Map.of("ca_certs_path", ca)))
                 .contains("other than https");

@@ -156,18 +156,14 @@ final class Shapes {
                 new Shape(
                         "YAML: rules",
                         2000,
-                        LOCAL,
+                        3_000_000,
                         n -> configuration(
                                 "a.yaml",
                                 yaml + "  rules:\n"
                                         + numbered(
                                                 n,
                                                 "  - {id: r%07d, effect: allow, principals: [alice, bob], actions: [read]}\n"))),
-                new Shape(
-                        "YAML: one long word",
-                        2000,
-                        LOCAL / 8,
-                        n -> configuration("a.yaml", yaml + "#" + fill(n, "a"))),
+                new Shape("YAML: one long word", 2000, TOKEN, n -> configuration("a.yaml", yaml + "#" + fill(n, "a"))),
                 new Shape(
                         "TOML: rules",
                         2000,
@@ -184,14 +180,15 @@ final class Shapes {
                         LOCAL / 32,
                         n -> configuration("a.toml", fill(n / 2, "k") + " = [" + fill(n / 2, "1,") + "]")),
                 new Shape(
-                        "JSON: a line of inherited roles",
+                        "JSON: lines of inherited roles",
                         2000,
-                        LOCAL / 128,
+                        LOCAL / 4,
                         n -> configuration(
                                 "a.json",
                                 json("{'auth':{'providers':[],'roles':{'r0':{}"
                                         + IntStream.range(0, n / 30)
-                                                .mapToObj(i -> ",'r%d':{'inherits':'r%d'}".formatted(i + 1, i))
+                                                .mapToObj(i -> ",'r%d':{'inherits':'r%d'}"
+                                                        .formatted(i + 1, i % 32 == 0 ? 0 : i))
                                                 .collect(joining())
                                         + "}}}"))),
                 new Shape(

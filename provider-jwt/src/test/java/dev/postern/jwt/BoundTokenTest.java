@@ -2,6 +2,7 @@ package dev.postern.jwt;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.nimbusds.jose.JWSObject;
 import dev.postern.AuthRequest;
 import dev.postern.Bytes;
 import dev.postern.Decision;
@@ -14,6 +15,7 @@ import dev.postern.testkit.TestToken;
 import java.net.URI;
 import java.net.URL;
 import java.util.Base64;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -73,6 +75,7 @@ class BoundTokenTest extends JwtFixture {
                                 proof().claim("htu", "https://other.example.com/orders/a~b"),
                                 proof().claim("htu", "http://api.example.com/orders/a~b"),
                                 proof().claim("htu", "https://api.example.com/orders%2Fa~b"),
+                                proof().claim("htu", "https://api.example.com/orders//a~b"),
                                 proof().claim("htu", "not a URL"),
                                 proof().withoutClaim("htu"),
                                 proof().withoutClaim("ath"),
@@ -102,9 +105,19 @@ class BoundTokenTest extends JwtFixture {
     }
 
     @Test
+    void aProofWithAPrivateMemberIsRefusedEvenWhenItsKeyIsKnown() throws Exception {
+        assertThat(present(proof())).isEqualTo("alice");
+        Map<String, Object> jwk = new HashMap<>(
+                JWSObject.parse(proof().sign()).getHeader().getJWK().toJSONObject());
+        jwk.put("p", "AQAB");
+        assertThat(present(proof().header("jwk", jwk))).isEqualTo("binding_mismatch");
+    }
+
+    @Test
     void otherSpellingsOfTheUrlAndClocksThatDifferALittleAreAccepted() {
         assertThat(Stream.of(
                                 proof().claim("htu", "HTTPS://API.example.com:443/orders/./a%7eb#top"),
+                                proof().claim("htu", "https://api.example.com:/../orders/x/%2E%2e/a~b"),
                                 proof().claim("jti", "x".repeat(256)),
                                 proof().claim("iat", clock.instant().minusSeconds(119)),
                                 proof().claim("iat", clock.instant().plusSeconds(60)))

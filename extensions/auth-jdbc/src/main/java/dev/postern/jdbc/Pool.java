@@ -26,7 +26,9 @@ final class Pool implements Connections {
         config.setMinimumIdle(0);
         config.setInitializationFailTimeout(-1);
         config.setConnectionTimeout(timeout.toMillis());
-        config.setValidationTimeout(Math.min(timeout.toMillis(), 1000));
+        // Shorter than the wait for a connection, so that a dead one leaves time for another. HikariCP takes no less
+        // than 250.
+        config.setValidationTimeout(Math.max(250, Math.min(timeout.toMillis() / 2, 1000)));
         config.setThreadFactory(Lane.daemons("pool"));
         pool = new HikariDataSource(config);
     }

@@ -81,7 +81,9 @@ record SqliteFile(Path path) implements Address {
         Connection connection = config.createConnection(SCHEME + path.toUri());
         try (Statement statement = connection.createStatement()) {
             logAhead(statement, timeout);
-            statement.execute("PRAGMA synchronous = FULL");
+            // The same as FULL with WAL. Where WAL cannot work, SQLite silently keeps its journal, and then FULL is not
+            // durable.
+            statement.execute("PRAGMA synchronous = EXTRA");
             // On macOS a plain fsync leaves the data in the drive's cache.
             statement.execute("PRAGMA fullfsync = ON");
             return connection;

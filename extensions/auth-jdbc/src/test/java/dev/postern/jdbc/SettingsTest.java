@@ -85,7 +85,7 @@ class SettingsTest {
                 Sql sql = new Sql(connection, Dialect.SQLITE, Duration.ofSeconds(5), Duration.ZERO)) {
             assertThat(sql.query("PRAGMA journal_mode", row -> row.getString(1)))
                     .containsExactly("wal");
-            assertThat(sql.number("PRAGMA synchronous")).as("FULL").isEqualTo(2);
+            assertThat(sql.number("PRAGMA synchronous")).as("EXTRA").isEqualTo(3);
         }
     }
 

@@ -1,5 +1,7 @@
 package dev.postern.sealing;
 
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,6 +14,7 @@ import dev.postern.registry.MemoryStore;
 import dev.postern.spi.Sealer;
 import dev.postern.store.Store;
 import dev.postern.store.StoreException;
+import java.nio.charset.Charset;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,6 +55,16 @@ class SealingTest {
         assertThat(restarted.open(sealed, "here")).isEqualTo(PLAIN);
         assertThatThrownBy(() -> restarted.open(sealed, "there")).isInstanceOf(StoreException.class);
         assertThatThrownBy(() -> restarted.open(Bytes.of(altered), "here")).isInstanceOf(StoreException.class);
+    }
+
+    @Test
+    void anEditorThatSavesTheKeyAgainDoesNotChangeIt() {
+        String key = "0123456789abcdef".repeat(4);
+        Bytes sealed = sealer(Map.of("file", Secret.of(key))).seal(PLAIN, "here");
+        for (Charset charset : List.of(UTF_8, UTF_16LE)) {
+            Secret saved = Secret.of(("\uFEFF\r\n" + key + " \r\n\r\n").getBytes(charset));
+            assertThat(sealer(Map.of("file", saved)).open(sealed, "here")).isEqualTo(PLAIN);
+        }
     }
 
     @Test

@@ -63,7 +63,17 @@ final class Identity {
     }
 
     private static boolean isName(@Nullable Object value) {
-        return value instanceof String || (value instanceof Number && !(value instanceof Double));
+        return value instanceof String text ? isWhole(text) : value instanceof Number && !(value instanceof Double);
+    }
+
+    /** Half a surrogate pair would become "?" in UTF-8, so that two names could be stored as one. */
+    private static boolean isWhole(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (Character.isSurrogate(text.charAt(i)) && Character.isBmpCodePoint(text.codePointAt(i++))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** RFC 6749, section 3.3. */

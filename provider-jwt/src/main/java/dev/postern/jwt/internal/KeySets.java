@@ -2,6 +2,7 @@ package dev.postern.jwt.internal;
 
 import dev.postern.AuthError;
 import dev.postern.Reason;
+import dev.postern.Secret;
 import dev.postern.crypto.Algorithm;
 import dev.postern.crypto.PublicKeys;
 import dev.postern.spi.Content;
@@ -60,7 +61,12 @@ final class KeySets {
         return new KeySet(reader.keys, reader.skipped);
     }
 
-    static KeySet ofSecret(Content content, Set<Algorithm> algorithms) throws IOException {
+    static KeySet ofSecret(Content content, Location location, Set<Algorithm> algorithms) throws IOException {
+        // The issuer may count them or not, and only the operator can tell.
+        String text = content.secret().reveal();
+        if (!text.equals(text.strip()) && Secret.of(text).equals(content.secret())) {
+            LOG.warn("{} has spaces or blank lines around its text, which count as part of the secret", location);
+        }
         try {
             SigningKey key = SigningKey.of(content.secret());
             for (Algorithm algorithm : algorithms) {

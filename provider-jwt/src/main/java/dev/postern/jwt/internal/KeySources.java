@@ -33,7 +33,8 @@ final class KeySources {
             throw settings.error("has both secret and jwks_uri; choose one, or make two providers");
         }
         shared = secret.map(location -> new Keys(
-                        context.watch(location, content -> KeySets.ofSecret(content, algorithms)), context.clock()))
+                        context.watch(location, content -> KeySets.ofSecret(content, location, algorithms)),
+                        context.clock()))
                 .or(() -> keySet.map(this::watch))
                 .or(() -> own.map(source -> new Keys(source, context.clock())));
     }

@@ -10,6 +10,7 @@ import java.security.InvalidKeyException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 final class ProofKey {
     private static final Map<String, List<String>> MEMBERS = Map.of(
             "RSA", List.of("e", "kty", "n"), "EC", List.of("crv", "kty", "x", "y"), "OKP", List.of("crv", "kty", "x"));
+    private static final Set<String> PUBLIC =
+            Set.of("kty", "crv", "x", "y", "n", "e", "alg", "kid", "use", "key_ops", "ext");
     private static final Pattern VALUE = Pattern.compile("[\\w=-]+");
 
     private final String thumbprint;
@@ -38,7 +41,8 @@ final class ProofKey {
     /** The key, from a JWK that it {@link #is}. */
     VerificationKey from(Map<String, Object> jwk) throws InvalidKeyException {
         VerificationKey key = ready;
-        if (key == null || jwk.containsKey("d")) {
+        // Any other member may be a private one, which is refused in every proof (RFC 9449, section 4.3).
+        if (key == null || !PUBLIC.containsAll(jwk.keySet())) {
             key = VerificationKey.of(PublicKeys.fromJwk(jwk));
             ready = key;
         }

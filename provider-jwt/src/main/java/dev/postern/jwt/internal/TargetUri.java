@@ -2,6 +2,8 @@ package dev.postern.jwt.internal;
 
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
@@ -37,10 +39,27 @@ final class TargetUri {
         String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
         String host = String.valueOf(url.getRawAuthority()).toLowerCase(Locale.ROOT);
         String usualPort = scheme.equals("https") ? ":443" : ":80";
-        String path = Objects.requireNonNullElse(url.normalize().getRawPath(), "");
-        return scheme + "://"
-                + (host.endsWith(usualPort) ? host.substring(0, host.length() - usualPort.length()) : host)
-                + (path.isEmpty() ? "/" : ESCAPE.matcher(path).replaceAll(escape -> normalized(escape.group())));
+        String port = host.endsWith(usualPort) ? usualPort : host.endsWith(":") ? ":" : "";
+        String path = Objects.requireNonNullElse(url.getRawPath(), "");
+        return scheme + "://" + host.substring(0, host.length() - port.length())
+                + withoutDots(ESCAPE.matcher(path).replaceAll(escape -> normalized(escape.group())));
+    }
+
+    /** RFC 3986, section 5.2.4. {@link URI#normalize} would also take {@code //} for {@code /}. */
+    private static String withoutDots(String path) {
+        Deque<String> kept = new ArrayDeque<>();
+        String[] segments = path.split("/", -1);
+        for (int i = 1; i < segments.length; i++) {
+            if (segments[i].equals("..")) {
+                kept.pollLast();
+            }
+            if (!segments[i].equals(".") && !segments[i].equals("..")) {
+                kept.add(segments[i]);
+            } else if (i == segments.length - 1) {
+                kept.add("");
+            }
+        }
+        return "/" + String.join("/", kept);
     }
 
     private static String normalized(String escape) {

@@ -104,10 +104,14 @@ final class DistinguishedName {
     }
 
     private static Optional<String> textOf(ASN1Encodable value) {
-        return value instanceof ASN1String text
-                        && !(value instanceof ASN1BitString || value instanceof ASN1UniversalString)
-                ? Optional.of(text.getString())
-                : Optional.empty();
+        try {
+            return value instanceof ASN1String text
+                            && !(value instanceof ASN1BitString || value instanceof ASN1UniversalString)
+                    ? Optional.of(text.getString())
+                    : Optional.empty();
+        } catch (IllegalArgumentException notUtf8) {
+            return Optional.empty();
+        }
     }
 
     private static String folded(String text) {

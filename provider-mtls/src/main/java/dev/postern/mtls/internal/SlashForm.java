@@ -2,9 +2,9 @@ package dev.postern.mtls.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.ArrayList;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -23,23 +23,23 @@ final class SlashForm {
         if (!attribute.lookingAt()) {
             throw new IllegalArgumentException("No attribute follows the first slash");
         }
-        List<StringBuilder> rdns = new ArrayList<>();
+        Deque<StringBuilder> rdns = new ArrayDeque<>();
         for (int at = 0; at < text.length(); ) {
             if (attribute.region(at, text.length()).lookingAt()) {
                 if (attribute.group(1).equals("/")) {
-                    rdns.add(0, new StringBuilder());
+                    rdns.addFirst(new StringBuilder());
                 }
-                rdns.get(0)
-                        .append(rdns.get(0).isEmpty() ? "" : "+")
+                rdns.getFirst()
+                        .append(rdns.getFirst().isEmpty() ? "" : "+")
                         .append(attribute.group(2))
                         .append('=');
                 at = attribute.end();
             } else if (escape.region(at, text.length()).lookingAt()) {
-                rdns.get(0).append(escape.group(1) != null ? "\\" + escape.group(1) : hexEscaped(escape.group(2)));
+                rdns.getFirst().append(escape.group(1) != null ? "\\" + escape.group(1) : hexEscaped(escape.group(2)));
                 at = escape.end();
             } else {
                 String character = Character.toString(text.codePointAt(at));
-                rdns.get(0).append(hexEscaped(character));
+                rdns.getFirst().append(hexEscaped(character));
                 at += character.length();
             }
         }

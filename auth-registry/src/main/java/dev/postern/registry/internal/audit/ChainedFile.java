@@ -14,6 +14,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
@@ -116,17 +118,19 @@ public record ChainedFile(Path path) implements AuditSink {
                     new String(Channels.newInputStream(file.position(start)).readNBytes(window), UTF_8);
             boolean endsLine = text.isEmpty() || text.endsWith("\n");
             List<String> lines = text.lines().filter(line -> !line.isBlank()).toList();
-            StringBuilder torn = new StringBuilder();
+            Deque<String> torn = new ArrayDeque<>();
             for (int i = lines.size() - 1; i >= 0; i--) {
                 Optional<Seal> seal = Seal.of(lines.get(i));
                 if (seal.isPresent()) {
-                    return Optional.of(new Tail(seal.get(), torn.toString(), endsLine));
+                    return Optional.of(new Tail(seal.get(), String.join("", torn), endsLine));
                 }
-                torn.insert(0, lines.get(i) + "\n");
+                torn.addFirst(lines.get(i) + "\n");
             }
             boolean ours =
                     lines.stream().allMatch(line -> line.startsWith("{\"time\":") || "{\"time\":".startsWith(line));
-            return start == 0 && ours ? Optional.of(new Tail(Seal.START, torn.toString(), endsLine)) : Optional.empty();
+            return start == 0 && ours
+                    ? Optional.of(new Tail(Seal.START, String.join("", torn), endsLine))
+                    : Optional.empty();
         }
     }
 }

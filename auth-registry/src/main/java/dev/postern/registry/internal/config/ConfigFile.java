@@ -20,6 +20,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads YAML, TOML or JSON into a {@link Tree}. */
 public final class ConfigFile {
+    // Each value is named by its path, so a long one would be paid for again and again.
+    private static final int LONGEST_PATH = 512;
+    // SnakeYAML stops at the first, and takes time by the square of the second.
+    private static final int LONGEST_YAML = 3 << 20;
+    private static final int LONGEST_YAML_LINE = 1 << 16;
+
     private final String name;
     private final JsonParser parser;
 
@@ -31,18 +37,29 @@ public final class ConfigFile {
     /** Parses the content in the format that the name's extension says. */
     public static Map<String, Object> parse(String name, Content content) {
         JsonFactory format = formatOf(name);
-        try (JsonParser parser = format.createParser(content.text())) {
+        try {
+            return parse(name, content.text(), format);
+        } catch (IOException e) {
+            throw new ConfigException(name + " cannot be read: " + e.getMessage());
+        }
+    }
+
+    private static Map<String, Object> parse(String name, String text, JsonFactory format) throws IOException {
+        if (format instanceof YAMLFactory
+                && (text.length() > LONGEST_YAML || text.lines().anyMatch(line -> line.length() > LONGEST_YAML_LINE))) {
+            throw new IOException("YAML may hold " + LONGEST_YAML + " characters, and " + LONGEST_YAML_LINE
+                    + " in a line; JSON and TOML may hold more");
+        }
+        try (JsonParser parser = format.createParser(text)) {
             return new ConfigFile(name, parser).document();
         } catch (JsonProcessingException e) {
             // The parser's own message quotes the file, in which someone may have put a secret.
-            boolean repeated = String.valueOf(e.getOriginalMessage()).startsWith("Duplicate key");
-            throw new ConfigException(name
-                    + (repeated
-                            ? " repeats a key"
-                            : " is not valid " + format.getFormatName().toUpperCase(Locale.ROOT))
-                    + near(e.getLocation()));
-        } catch (IOException e) {
-            throw new ConfigException(name + " cannot be read: " + e.getMessage());
+            if (String.valueOf(e.getOriginalMessage()).startsWith("Duplicate key")) {
+                throw new ConfigException(name + " repeats a key" + near(e.getLocation()));
+            }
+            throw new ConfigException(
+                    name + " is not valid " + format.getFormatName().toUpperCase(Locale.ROOT) + near(e.getLocation())
+                            + Slips.in(text, format.getFormatName()));
         }
     }
 
@@ -78,6 +95,9 @@ public final class ConfigFile {
         while (parser.nextToken() == JsonToken.FIELD_NAME) {
             String key = parser.currentName();
             String keyPath = path.isEmpty() ? key : path + "." + key;
+            if (keyPath.length() > LONGEST_PATH) {
+                throw error("A key", "has a path of more than " + LONGEST_PATH + " characters");
+            }
             if (members.containsKey(key)) {
                 throw error(keyPath, "is repeated");
             }

@@ -51,7 +51,7 @@ public final class Value implements Setting {
 
     @Override
     public boolean asBoolean() {
-        return switch (asString().toLowerCase(Locale.ROOT)) {
+        return switch (asString().strip().toLowerCase(Locale.ROOT)) {
             case "true" -> true;
             case "false" -> false;
             default -> throw expected("true or false");
@@ -60,7 +60,7 @@ public final class Value implements Setting {
 
     @Override
     public int asInt(int min, int max) {
-        String text = asString().strip();
+        String text = asString().strip().replaceFirst("\\.0$", "");
         if (!text.matches("-?\\d{1,10}") || Long.parseLong(text) < min || Long.parseLong(text) > max) {
             throw expected("a whole number from " + min + " to " + max);
         }
@@ -69,7 +69,7 @@ public final class Value implements Setting {
 
     @Override
     public Duration asDuration() {
-        return Times.duration(asString())
+        return Durations.parse(asString())
                 .orElseThrow(() -> expected("a duration with its unit, such as 30s, 15m, 12h, 30d or PT30S"));
     }
 
@@ -84,8 +84,11 @@ public final class Value implements Setting {
 
     @Override
     public Instant asInstant() {
-        return Times.instant(asString())
-                .orElseThrow(() -> expected("a date such as 2030-01-31, or an instant such as 2030-01-31T12:00:00Z"));
+        try {
+            return Instants.parse(asString());
+        } catch (Instants.Unreadable e) {
+            throw error(String.valueOf(e.getMessage()));
+        }
     }
 
     @Override

@@ -1,8 +1,11 @@
 package dev.postern.registry.internal.http;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.postern.Bytes;
 import dev.postern.Credential;
 import dev.postern.HttpCall;
+import dev.postern.registry.internal.compose.Limits;
 import dev.postern.registry.internal.wire.BadRequest;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
@@ -11,6 +14,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Where a proxy that ends mutual TLS puts the caller's certificates. A provider validates them again. */
 record CertificateHeader(CertificateHeader.Format format, String name) {
@@ -18,6 +22,9 @@ record CertificateHeader(CertificateHeader.Format format, String name) {
     private static final String END = "-----END CERTIFICATE-----";
     // What Caddy leaves of its placeholder, and Apache writes, when the caller sent no certificate.
     private static final Set<String> NOTHING = Set.of("", "(null)", "{http.request.tls.client.certificate_der_base64}");
+
+    // Base64 takes four characters for three bytes, and each of them may be escaped as three.
+    private static final int ENCODED_SIZE = 4;
 
     enum Format {
         NGINX(""),
@@ -43,11 +50,20 @@ record CertificateHeader(CertificateHeader.Format format, String name) {
                 format, header.map(HttpSettings::headerName).orElse(format.usualHeader));
     }
 
-    Optional<Credential.Mtls> in(HttpCall call) throws BadRequest {
+    Optional<Credential.Mtls> in(HttpCall call, Limits limits) throws BadRequest {
         List<String> lines = call.headers(name);
         if (lines.size() > 1 && format != Format.XFCC) {
             throw BadRequest.malformed("The request has several client certificate headers");
         }
+        List<String> chainLines = format == Format.RFC9440 ? call.headers(name + "-chain") : List.of();
+        long length = Stream.concat(lines.stream(), chainLines.stream())
+                .mapToLong(String::length)
+                .sum();
+        if (length > (long) ENCODED_SIZE * limits.certificates() * limits.tokenBytes()) {
+            throw BadRequest.tooLarge("The forwarded client certificates are too long");
+        }
+        // One part too many is enough to refuse them.
+        int parts = limits.certificates() + 1;
         String value = String.join(",", lines).strip();
         if (NOTHING.contains(value)) {
             return Optional.empty();
@@ -55,10 +71,13 @@ record CertificateHeader(CertificateHeader.Format format, String name) {
         List<String> encoded = switch (format) {
             case NGINX, ALB -> pemBlocks(Urls.decoded(value));
             case XFCC -> pemBlocks(Urls.decoded(lastHop(value)));
-            case TRAEFIK -> List.of(Urls.decoded(value).split(",", -1));
+            case TRAEFIK -> List.of(Urls.decoded(value).split(",", parts));
             case HAPROXY, CADDY -> List.of(value);
-            case RFC9440 -> byteSequences(value, call.headers(name + "-chain"));
+            case RFC9440 -> byteSequences(value, chainLines, parts);
         };
+        if (encoded.size() > limits.certificates()) {
+            throw tooMany(limits.certificates());
+        }
         List<Bytes> chain = new ArrayList<>();
         for (String certificate : encoded) {
             chain.add(der(certificate));
@@ -90,9 +109,18 @@ record CertificateHeader(CertificateHeader.Format format, String name) {
     }
 
     /** RFC 9440, section 2: each certificate stands between colons, and the leaf is a single item. */
-    private static List<String> byteSequences(String leaf, List<String> chain) throws BadRequest {
+    private static List<String> byteSequences(String leaf, List<String> chain, int parts) throws BadRequest {
+        String[] others = chain.stream()
+                .filter(line -> !line.isBlank())
+                .collect(joining(","))
+                .split(",", parts);
         List<String> items = new ArrayList<>(List.of(leaf));
-        chain.stream().filter(line -> !line.isBlank()).forEach(line -> items.addAll(List.of(line.split(",", -1))));
+        if (others.length > 1 || !others[0].isEmpty()) {
+            items.addAll(List.of(others));
+        }
+        if (items.size() >= parts) {
+            throw tooMany(parts - 1);
+        }
         List<String> contents = new ArrayList<>();
         for (String item : items) {
             String sequence = item.strip();
@@ -110,6 +138,10 @@ record CertificateHeader(CertificateHeader.Format format, String name) {
         } catch (IllegalArgumentException e) {
             throw unreadable();
         }
+    }
+
+    private static BadRequest tooMany(int limit) {
+        return BadRequest.tooLarge("The chain has more than " + limit + " certificates");
     }
 
     private static BadRequest unreadable() {

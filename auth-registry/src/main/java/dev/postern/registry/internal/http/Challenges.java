@@ -45,6 +45,9 @@ public final class Challenges {
         metadata.ifPresent(url -> Stream.of("bearer", "dpop")
                 .forEach(oauth -> byScheme.computeIfPresent(
                         oauth, (scheme, challenge) -> with(challenge, "resource_metadata", url.toString()))));
+        // RFC 6750, section 3: the scheme never stands without a parameter.
+        byScheme.computeIfPresent(
+                "bearer", (scheme, challenge) -> challenge.contains(" ") ? challenge : with(challenge, "realm", "api"));
         return List.copyOf(byScheme.values());
     }
 

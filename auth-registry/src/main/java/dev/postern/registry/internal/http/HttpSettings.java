@@ -73,7 +73,7 @@ public final class HttpSettings {
             call = HttpCall.of(arrival.method(), urlOf(arrival, word.scheme(), word.host()), arrival.headers());
             // The proxy's own certificate is never the caller's.
             certificates =
-                    certificateHeader.isPresent() ? certificateHeader.get().in(call) : Optional.empty();
+                    certificateHeader.isPresent() ? certificateHeader.get().in(call, limits) : Optional.empty();
         }
         request.http(call);
         try {

@@ -10,6 +10,8 @@ import java.util.Optional;
 
 /** Reads the grammar that {@code Forwarded} and Envoy's certificate header share: {@code a=b;c="d", a=e}. */
 final class Pairs {
+    static final int MAX_HOPS = 256;
+
     private final String text;
     private int at;
 
@@ -33,6 +35,9 @@ final class Pairs {
         Pairs reader = new Pairs(String.join(",", lines));
         List<Hop> hops = new ArrayList<>();
         while (reader.at <= reader.text.length()) {
+            if (hops.size() == MAX_HOPS) {
+                throw tooManyHops();
+            }
             hops.add(reader.hop());
         }
         return hops;
@@ -81,6 +86,10 @@ final class Pairs {
         boolean found = at < text.length() && text.charAt(at) == expected;
         at += found ? 1 : 0;
         return found;
+    }
+
+    static BadRequest tooManyHops() {
+        return BadRequest.tooLarge("A forwarding header has more than " + MAX_HOPS + " hops");
     }
 
     private static BadRequest strayQuote() {

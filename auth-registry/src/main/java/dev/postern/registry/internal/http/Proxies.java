@@ -92,13 +92,16 @@ record Proxies(List<Network> networks, String header) {
                 .orElse(peer);
     }
 
-    private static Optional<String> last(HttpCall call, String name) {
+    private static Optional<String> last(HttpCall call, String name) throws BadRequest {
         return items(call, name).stream().reduce((earlier, later) -> later);
     }
 
-    private static List<String> items(HttpCall call, String name) {
-        return call.headers(name).stream()
-                .flatMap(line -> Arrays.stream(line.split(",", -1)))
+    private static List<String> items(HttpCall call, String name) throws BadRequest {
+        String[] items = String.join(",", call.headers(name)).split(",", Pairs.MAX_HOPS + 1);
+        if (items.length > Pairs.MAX_HOPS) {
+            throw Pairs.tooManyHops();
+        }
+        return Arrays.stream(items)
                 .map(item -> item.replace('"', ' ').strip())
                 .filter(item -> !item.isEmpty())
                 .toList();

@@ -3,6 +3,7 @@ package dev.postern.registry.internal.policy;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
+import dev.postern.ConfigException;
 import dev.postern.registry.internal.config.Block;
 import dev.postern.registry.internal.config.Spelling;
 import dev.postern.registry.internal.config.Value;
@@ -19,6 +20,10 @@ import java.util.TreeSet;
 
 /** The configured roles: what each grants, and which it inherits. A caller may also have roles that only rules name. */
 final class Roles {
+    // Each role keeps all that it inherits, so these keep that from growing by the square.
+    private static final int MAX_DEPTH = 32;
+    private static final int MAX_INHERITED = 1000;
+
     private final Map<String, Set<String>> grants = new HashMap<>();
     private final Map<String, Set<String>> lineages = new HashMap<>();
 
@@ -32,14 +37,16 @@ final class Roles {
                     name, list(role, "actions").stream().map(Actions::pattern).collect(toSet()));
             parents.put(name, list(role, "inherits"));
         }
-        parents.keySet().forEach(name -> trace(name, parents, new ArrayList<>()));
+        Map<String, Integer> depths = new HashMap<>();
+        parents.keySet().forEach(name -> trace(name, parents, new ArrayList<>(), depths));
     }
 
     private static List<Setting> list(Optional<Block> role, String key) {
         return role.flatMap(block -> block.find(key)).map(Setting::asList).orElse(List.of());
     }
 
-    private Set<String> trace(String role, Map<String, List<Setting>> parents, List<String> path) {
+    private Set<String> trace(
+            String role, Map<String, List<Setting>> parents, List<String> path, Map<String, Integer> depths) {
         Set<String> known = lineages.get(role);
         if (known != null) {
             return known;
@@ -55,11 +62,24 @@ final class Roles {
                 throw parent.error("closes a circle of roles: "
                         + String.join(" > ", path.subList(path.indexOf(name), path.size())) + " > " + name);
             }
-            lineage.addAll(trace(name, parents, path));
+            if (path.size() > MAX_DEPTH) {
+                throw tooDeep(parent);
+            }
+            lineage.addAll(trace(name, parents, path, depths));
+            if (depths.merge(role, depths.getOrDefault(name, 0) + 1, Math::max) > MAX_DEPTH) {
+                throw tooDeep(parent);
+            }
+            if (lineage.size() - 1 > MAX_INHERITED) {
+                throw parent.error("makes its role inherit more than " + MAX_INHERITED + " others");
+            }
         }
         path.remove(role);
         lineages.put(role, Collections.unmodifiableSet(lineage));
         return lineage;
+    }
+
+    private static ConfigException tooDeep(Setting parent) {
+        return parent.error("makes roles inherit through more than " + MAX_DEPTH + " levels");
     }
 
     /** The roles with all that they inherit, sorted. */

@@ -1,6 +1,7 @@
 package dev.postern.registry.internal.source;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import dev.postern.ConfigException;
 import dev.postern.Environment;
@@ -150,8 +151,10 @@ public final class Remote {
         try {
             KeyStore anchors = KeyStore.getInstance(KeyStore.getDefaultType());
             anchors.load(null, null);
+            // The JDK passes over a block that is indented.
+            String flush = pem.text().lines().map(String::strip).collect(joining("\n"));
             var certificates = CertificateFactory.getInstance("X.509")
-                    .generateCertificates(new ByteArrayInputStream(pem.text().getBytes(UTF_8)));
+                    .generateCertificates(new ByteArrayInputStream(flush.getBytes(UTF_8)));
             if (certificates.isEmpty()) {
                 throw new IOException("it holds no certificate");
             }

@@ -61,7 +61,8 @@ final class JsonInput {
                 member(parser, opaque);
             }
             if (parser.nextToken() != null) {
-                throw BadRequest.malformed(subject + " holds more than one JSON value");
+                throw BadRequest.malformed(subject + " holds more than one JSON value"
+                        + (text.strip().contains("\r") ? "; a CR alone ends no line" : ""));
             }
             return new Fields("", members);
         } catch (StreamConstraintsException e) {
@@ -69,7 +70,8 @@ final class JsonInput {
         } catch (IOException e) {
             // The parser's own message quotes the input.
             boolean repeated = String.valueOf(e.getMessage()).startsWith("Duplicate field");
-            throw BadRequest.malformed(subject + (repeated ? " repeats a field" : " is not valid JSON"));
+            String hint = text.contains("\0") ? "; it holds NUL, as UTF-16 without a byte-order mark does" : "";
+            throw BadRequest.malformed(subject + (repeated ? " repeats a field" : " is not valid JSON" + hint));
         }
     }
 

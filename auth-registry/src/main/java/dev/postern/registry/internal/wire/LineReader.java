@@ -20,6 +20,8 @@ public final class LineReader {
     private int position;
     private int end;
     private @Nullable Charset encoding;
+    private byte[] lineFeed = {'\n'};
+    private boolean inRefusedLine;
 
     /** Reads nothing yet. */
     public LineReader(InputStream in) {
@@ -30,8 +32,13 @@ public final class LineReader {
     public boolean hasNext() throws IOException {
         if (encoding == null) {
             encoding = detectEncoding();
+            lineFeed = "\n".getBytes(encoding);
         }
-        return has(1);
+        while (inRefusedLine && has(lineFeed.length)) {
+            position = endOfLine();
+            inRefusedLine = !takesLineFeed();
+        }
+        return !inRefusedLine && has(1);
     }
 
     private Charset detectEncoding() throws IOException {
@@ -44,36 +51,41 @@ public final class LineReader {
         return UTF_8;
     }
 
-    /** The next line, without its end or a byte-order mark. A line over the limit is passed over, not kept. */
+    /** The next line, without its end or a byte-order mark. One over the limit is refused at once, and {@link #hasNext} passes over its rest. */
     public String next(int limit) throws IOException, BadRequest {
-        Charset charset = requireNonNull(encoding);
-        byte[] lineFeed = "\n".getBytes(charset);
-        int width = lineFeed.length;
         ByteArrayOutputStream line = new ByteArrayOutputStream();
-        long length = 0;
-        boolean ended = false;
-        while (!ended && has(width)) {
+        while (has(lineFeed.length)) {
             int start = position;
-            while (position + width <= end
-                    && !(buffer[position] == lineFeed[0] && buffer[position + width - 1] == lineFeed[width - 1])) {
-                position += width;
+            position = endOfLine();
+            if (((long) line.size() + position - start) / lineFeed.length > limit) {
+                inRefusedLine = true;
+                throw BadRequest.tooLarge("The line is longer than " + limit + " bytes");
             }
-            length += (position - start) / width;
-            if (length <= limit) {
-                line.write(buffer, start, position - start);
+            line.write(buffer, start, position - start);
+            if (takesLineFeed()) {
+                return decode(line.toByteArray(), requireNonNull(encoding));
             }
-            ended = position + width <= end;
         }
-        if (ended) {
-            position += width;
-        } else {
-            line.write(buffer, position, end - position); // Half a UTF-16 character, if anything.
-            position = end;
+        line.write(buffer, position, end - position); // Half a UTF-16 character, if anything.
+        position = end;
+        return decode(line.toByteArray(), requireNonNull(encoding));
+    }
+
+    /** Where the next line feed stands, or where the buffer's whole characters end. */
+    private int endOfLine() {
+        int width = lineFeed.length;
+        int at = position;
+        while (at + width <= end && !(buffer[at] == lineFeed[0] && buffer[at + width - 1] == lineFeed[width - 1])) {
+            at += width;
         }
-        if (length > limit) {
-            throw BadRequest.tooLarge("The line is longer than " + limit + " bytes");
-        }
-        return decode(line.toByteArray(), charset);
+        return at;
+    }
+
+    /** At the {@link #endOfLine}, steps over the line feed if there is one. */
+    private boolean takesLineFeed() {
+        boolean found = position + lineFeed.length <= end;
+        position += found ? lineFeed.length : 0;
+        return found;
     }
 
     private static String decode(byte[] line, Charset charset) throws BadRequest {

@@ -6,6 +6,7 @@ import com.google.crypto.tink.Aead;
 import com.google.crypto.tink.subtle.AesGcmJce;
 import com.google.crypto.tink.subtle.Hkdf;
 import dev.postern.Secret;
+import dev.postern.spi.Content;
 import dev.postern.spi.Location;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
@@ -31,7 +32,8 @@ record MasterKey(Secret material, boolean isPassphrase) {
         Location location = setting.asLocation();
         Secret material;
         try {
-            material = location.read().secret();
+            Content content = location.read();
+            material = trimmed(file.isPresent() ? content.secret() : Secret.of(content.text()));
         } catch (IOException e) {
             throw setting.error("cannot use " + location + ": " + e.getMessage());
         }
@@ -44,6 +46,12 @@ record MasterKey(Secret material, boolean isPassphrase) {
         return file.isPresent()
                 ? new MasterKey(material, false)
                 : new MasterKey(Secret.of(Normalizer.normalize(material.reveal(), Normalizer.Form.NFC)), true);
+    }
+
+    /** A blank line that an editor adds must not make another key. Bytes that are no text stay as they are. */
+    private static Secret trimmed(Secret material) {
+        String text = material.reveal();
+        return Secret.of(text).equals(material) ? Secret.of(text.strip()) : material;
     }
 
     /** The key that wraps the keyset. These parameters belong to format 1. */

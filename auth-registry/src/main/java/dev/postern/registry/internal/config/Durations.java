@@ -4,11 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.time.DateTimeException;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.LocalDate;
-import java.time.OffsetDateTime;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeParseException;
 import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 import java.util.Map;
@@ -16,8 +11,8 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads durations and instants as people write them. */
-final class Times {
+/** Reads durations as people write them. */
+final class Durations {
     // Longer than anything meant, and short enough to count in nanoseconds and to add to any instant.
     private static final Duration LONGEST = Duration.ofDays(36_500);
     private static final Pattern PART = Pattern.compile("\\G\\s*(\\d{1,12})\\s*(ms|s|m|h|d)");
@@ -33,9 +28,9 @@ final class Times {
             "d",
             ChronoUnit.DAYS);
 
-    private Times() {}
+    private Durations() {}
 
-    static Optional<Duration> duration(String written) {
+    static Optional<Duration> parse(String written) {
         String text = written.strip().toLowerCase(Locale.ROOT);
         try {
             return (text.startsWith("p") ? Optional.of(Duration.parse(text)) : sumOfParts(text))
@@ -55,17 +50,5 @@ final class Times {
             sum = sum.plus(Long.parseLong(part.group(1)), requireNonNull(UNITS.get(part.group(2))));
         }
         return end == text.length() ? Optional.of(sum) : Optional.empty();
-    }
-
-    static Optional<Instant> instant(String written) {
-        String text = written.strip().replaceFirst(" ", "T");
-        try {
-            return Optional.of(
-                    text.length() == "2000-01-01".length()
-                            ? LocalDate.parse(text).atStartOfDay(ZoneOffset.UTC).toInstant()
-                            : OffsetDateTime.parse(text).toInstant());
-        } catch (DateTimeParseException e) {
-            return Optional.empty();
-        }
     }
 }
