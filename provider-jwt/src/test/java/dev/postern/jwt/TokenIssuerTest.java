@@ -1,5 +1,6 @@
 package dev.postern.jwt;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -16,6 +17,7 @@ import com.nimbusds.jwt.proc.DefaultJWTClaimsVerifier;
 import com.nimbusds.jwt.proc.DefaultJWTProcessor;
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
+import dev.postern.Bytes;
 import dev.postern.Decision;
 import dev.postern.Origin;
 import dev.postern.Reason;
@@ -28,12 +30,15 @@ import dev.postern.registry.MemoryStore;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.registry.Rule;
 import dev.postern.store.Store;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
 import io.jsonwebtoken.Jwts;
 import io.jsonwebtoken.security.Jwks;
 import java.security.Key;
 import java.security.PublicKey;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -235,5 +240,68 @@ class TokenIssuerTest extends JwtFixture {
                 .hasMessageContaining("needs a master_key");
         assertThatThrownBy(() -> node(local().with("issue", Map.of())))
                 .hasMessageContaining("cannot be used with issue");
+    }
+
+    @Test
+    void aTokenKeepsTheAttributesThatConfineItsCredentialAndDoesNotPublishThem() {
+        IssuedToken first = issue(account("alice", "human").attribute("project", List.of("shop")));
+        IssuedToken renewed = tokens.renew(holderOf(first));
+
+        assertThat(holderOf(renewed).context().attributes())
+                .containsEntry("project", List.of("shop"))
+                .containsEntry("token_id", renewed.token().id());
+        assertThat(new String(
+                        Base64.getUrlDecoder().decode(renewed.secret().reveal().split("\\.", -1)[1]), UTF_8))
+                .contains("alice")
+                .doesNotContain("shop");
+    }
+
+    @Test
+    void aTokenWhoseKeyIsWithdrawnIsNotListedAsLive() {
+        IssuedToken old = issue(account("alice", "human"));
+        tokens.rotateKey(ADMIN, Duration.ofHours(1));
+        IssuedToken recent = issue(account("alice", "human"));
+        assertThat(tokens.list("alice", "", 10).items()).hasSize(2);
+
+        clock.advance(Duration.ofHours(1));
+        assertThat(tokens.find(old.token().id())).isEmpty();
+        assertThat(tokens.list("alice", "", 10).items())
+                .extracting(Token::id)
+                .containsExactly(recent.token().id());
+    }
+
+    @Test
+    void oneSubjectCannotFillTheStore() {
+        IssuedToken bobs = issue(account("bob", "human"));
+        List<IssuedToken> all = Stream.generate(() -> {
+                    clock.advance(Duration.ofSeconds(1));
+                    return issue(account("alice", "human"));
+                })
+                .limit(102)
+                .toList();
+
+        assertThat(all.stream().limit(3).map(this::use)).containsExactly("revoked", "revoked", "alice");
+        assertThat(use(bobs)).isEqualTo("bob");
+        assertThat(store.list("postern.tokens", "", "", Store.MAX_PAGE)).hasSize(101);
+    }
+
+    @Test
+    void deadTokensMakeRoomBeforeLiveOnes() {
+        TokenIssuer narrow =
+                node(VERIFYING.with("issue", Map.of("per_subject", 2))).provider(TokenIssuer.class);
+        IssuedToken oldest = narrow.issue(ADMIN, account("alice", "human").build());
+        clock.advance(Duration.ofSeconds(1));
+        long version = store.commit(List.of(Write.put("keys", "k", StoredValue.of(1, Bytes.of("")))))
+                .orElseThrow();
+        narrow.issue(
+                ADMIN,
+                account("alice", "human")
+                        .origin(new Origin("keys", "k", version))
+                        .build());
+        store.commit(List.of(Write.delete("keys", "k")));
+        IssuedToken newest = narrow.issue(ADMIN, account("alice", "human").build());
+
+        assertThat(List.of(use(oldest), use(newest))).containsOnly("alice");
+        assertThat(store.list("postern.tokens", "", "", Store.MAX_PAGE)).hasSize(2);
     }
 }

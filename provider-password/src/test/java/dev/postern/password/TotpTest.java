@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.eatthepath.otp.TimeBasedOneTimePasswordGenerator;
+import dev.postern.AuthRequest;
+import dev.postern.Outcome;
 import dev.postern.RefusedException;
 import dev.postern.Secret;
 import dev.postern.registry.AuthRegistry;
@@ -84,5 +86,25 @@ class TotpTest extends PasswordFixture {
         assertThat(Stream.generate(() -> logInWith("")).limit(12)).containsOnly("otp_required");
         assertThat(Stream.generate(() -> logInWith("wrong")).limit(10)).containsOnly("invalid_credential");
         assertThat(logInWith(codeOf(enrollment, 1))).isEqualTo("locked_out");
+    }
+
+    @Test
+    void aCodeThatCannotBeCheckedIsNoWrongGuess() throws Exception {
+        alice();
+        TotpEnrollment enrollment = accounts.enrollTotp(ADMIN, "alice");
+        accounts.confirmTotp(ADMIN, "alice", Secret.of(codeOf(enrollment, 0)));
+        AuthRequest request = request("alice", PASSWORD, codeOf(enrollment, 1));
+
+        try (AuthRegistry keyless = AuthRegistry.builder()
+                .variables(Map.of())
+                .clock(clock)
+                .store(store)
+                .auditSink(events::add)
+                .provider(CHEAP)
+                .build()) {
+            assertThat(Stream.generate(() -> keyless.check(request).outcome()).limit(12))
+                    .containsOnly(Outcome.UNAVAILABLE);
+        }
+        assertThat(gist(auth.check(request))).isEqualTo("Alice");
     }
 }

@@ -106,6 +106,7 @@ class RecoveryTest {
                 .contains(opened.session().id(), "alice")
                 .doesNotContain(opened.token().reveal());
         assertThat(run("", "session revoke-all").err()).contains("say whose");
+assertThat(run("", "session revoke-all --principal Alice").status()).isOne();
         assertThat(run("", "session revoke " + opened.session().id()).status()).isZero();
         assertThat(run("", "session list --json").out()).isEmpty();
     }
