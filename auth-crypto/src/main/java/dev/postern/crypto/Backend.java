@@ -1,24 +1,29 @@
 package dev.postern.crypto;
 
 import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
 import java.security.KeyFactory;
 import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.security.Provider;
 import java.security.PublicKey;
 import java.security.Signature;
 import java.security.interfaces.ECPublicKey;
 import java.security.spec.AlgorithmParameterSpec;
 import java.security.spec.X509EncodedKeySpec;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Where signatures are checked. The portable back end is the JDK for RSA and HMAC, and Bouncy Castle for curves, on
- * which the JDK is ten times slower. The Amazon Corretto Crypto Provider takes over if the host has added it.
+ * which the JDK is ten times slower. The Amazon Corretto Crypto Provider takes over all but HMAC if the host has added it.
  */
 final class Backend {
     static final Backend PORTABLE = new Backend(null);
+
+    private static final int SPARE_VERIFIERS = 16;
 
     private final @Nullable Provider nativeProvider;
 
@@ -44,25 +49,51 @@ final class Backend {
     }
 
     Check signature(String name, PublicKey key, @Nullable AlgorithmParameterSpec parameters) {
+        // Getting a verifier ready costs up to a tenth of a check. A thread takes one out of its slot, so none is
+        // shared.
+        AtomicReferenceArray<@Nullable Signature> spare = new AtomicReferenceArray<>(SPARE_VERIFIERS);
         return (message, signature) -> {
-            Signature verifier =
-                    nativeProvider == null ? Signature.getInstance(name) : Signature.getInstance(name, nativeProvider);
-            if (parameters != null) {
-                verifier.setParameter(parameters);
+            int slot = Thread.currentThread().hashCode() & (SPARE_VERIFIERS - 1);
+            Signature verifier = spare.getAndSet(slot, null);
+            if (verifier == null) {
+                verifier = nativeProvider == null
+                        ? Signature.getInstance(name)
+                        : Signature.getInstance(name, nativeProvider);
+                if (parameters != null) {
+                    verifier.setParameter(parameters);
+                }
+                verifier.initVerify(key);
             }
-            verifier.initVerify(key);
             verifier.update(message);
-            return verifier.verify(signature);
+            if (!verifier.verify(signature)) {
+                return false; // Not every provider resets a verifier that has failed.
+            }
+            spare.set(slot, verifier);
+            return true;
         };
     }
 
-    Check mac(String name, byte[] secret) {
+    static Check mac(String name, byte[] secret) throws InvalidKeyException {
+        Mac keyed;
+        try {
+            // The JDK's own can be copied with its key, which costs less than a call into native code.
+            keyed = Mac.getInstance(name);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("This Java platform has no " + name, e);
+        }
         SecretKeySpec key = new SecretKeySpec(secret, name);
-        return (message, tag) -> {
-            Mac mac = nativeProvider == null ? Mac.getInstance(name) : Mac.getInstance(name, nativeProvider);
+        keyed.init(key);
+        return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
+    }
+
+    private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
+        try {
+            return (Mac) keyed.clone();
+        } catch (CloneNotSupportedException e) {
+            Mac mac = Mac.getInstance(keyed.getAlgorithm());
             mac.init(key);
-            return MessageDigest.isEqual(mac.doFinal(message), tag);
-        };
+            return mac;
+        }
     }
 
     /** Looks for the native library when the first key is made. */
