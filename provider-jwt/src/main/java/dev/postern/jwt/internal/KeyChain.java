@@ -2,6 +2,7 @@ package dev.postern.jwt.internal;
 
 import dev.postern.Bytes;
 import dev.postern.crypto.Algorithm;
+import dev.postern.crypto.SigningKey;
 import dev.postern.spi.Sealer;
 import dev.postern.store.StoreException;
 import dev.postern.store.StoredRecord;
@@ -39,7 +40,7 @@ record KeyChain(List<KeyChain.Link> keys, Bytes sealed) {
 
     /** A chain with a new key, in which the earlier ones verify until a time at the latest. */
     static KeyChain after(List<Link> earlier, Instant until, Sealer sealer) {
-        dev.postern.crypto.SigningKey key = dev.postern.crypto.SigningKey.generate(Algorithm.ED25519);
+        SigningKey key = SigningKey.generate(Algorithm.ED25519);
         byte[] encoded = key.publicKey().getEncoded();
         Link link = new Link(
                 Jws.encode(Arrays.copyOfRange(encoded, encoded.length - RAW_KEY_BYTES, encoded.length)), Instant.MAX);
@@ -52,9 +53,9 @@ record KeyChain(List<KeyChain.Link> keys, Bytes sealed) {
         return "postern.signing " + link.id();
     }
 
-    dev.postern.crypto.SigningKey open(Sealer sealer) {
+    SigningKey open(Sealer sealer) {
         try {
-            return dev.postern.crypto.SigningKey.fromPem(sealer.open(sealed, placeOf(keys.get(0))));
+            return SigningKey.fromPem(sealer.open(sealed, placeOf(keys.get(0))));
         } catch (InvalidKeyException e) {
             throw new StoreException("the signing key is damaged", e);
         }

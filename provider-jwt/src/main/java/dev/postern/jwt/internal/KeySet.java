@@ -13,15 +13,15 @@ import org.jspecify.annotations.Nullable;
 
 /** One version of an issuer's keys. It equals only itself, which is how a cache tells versions apart. */
 final class KeySet {
-    private final List<SigningKey> keys;
+    private final List<TrustedKey> keys;
     private final List<String> skipped;
     private final Set<String> fingerprints;
 
     /** A set, with a line on each key that was left out of it. */
-    KeySet(List<SigningKey> keys, List<String> skipped) {
+    KeySet(List<TrustedKey> keys, List<String> skipped) {
         this.keys = List.copyOf(keys);
         this.skipped = List.copyOf(skipped);
-        fingerprints = keys.stream().map(SigningKey::fingerprint).collect(toSet());
+        fingerprints = keys.stream().map(TrustedKey::fingerprint).collect(toSet());
     }
 
     boolean isEmpty() {
@@ -33,10 +33,10 @@ final class KeySet {
     }
 
     @Nullable
-    SigningKey signerOf(Jws jws, Algorithm algorithm) {
+    TrustedKey signerOf(Jws jws, Algorithm algorithm) {
         Optional<String> keyId = jws.keyId();
         String issuer = String.valueOf(jws.claims().get("iss"));
-        for (SigningKey key : keys) {
+        for (TrustedKey key : keys) {
             if (key.answersTo(keyId)
                     && key.serves(algorithm)
                     && key.maySignFor(issuer)
@@ -66,7 +66,7 @@ final class KeySet {
                 "The issuer has no key " + (id.isEmpty() ? "for " + algorithm : "with the id " + id) + skippedNote());
     }
 
-    private Stream<SigningKey> named(Jws jws) {
+    private Stream<TrustedKey> named(Jws jws) {
         Optional<String> keyId = jws.keyId();
         return keys.stream().filter(key -> key.answersTo(keyId));
     }

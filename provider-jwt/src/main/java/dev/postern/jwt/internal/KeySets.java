@@ -22,7 +22,7 @@ final class KeySets {
     // SPIFFE's bundles mark their token keys as jwt-svid.
     private static final Set<String> SIGNING_USES = Set.of("sig", "jwt-svid");
 
-    private final List<SigningKey> keys = new ArrayList<>();
+    private final List<TrustedKey> keys = new ArrayList<>();
     private final List<String> skipped = new ArrayList<>();
 
     private KeySets() {}
@@ -62,7 +62,7 @@ final class KeySets {
 
     static KeySet ofSecret(Content content, Set<Algorithm> algorithms) throws IOException {
         try {
-            SigningKey key = SigningKey.of(content.secret());
+            TrustedKey key = TrustedKey.of(content.secret());
             for (Algorithm algorithm : algorithms) {
                 if (!key.serves(algorithm)) {
                     throw new IOException("it is shorter than the hash of " + algorithm);
@@ -108,7 +108,7 @@ final class KeySets {
                 throw new IOException("a PEM block has no end");
             }
             try {
-                keys.add(SigningKey.of(PublicKeys.fromPem(block).get(0), id, Optional.empty(), Optional.empty()));
+                keys.add(TrustedKey.of(PublicKeys.fromPem(block).get(0), id, Optional.empty(), Optional.empty()));
             } catch (InvalidKeyException e) {
                 skip(id, e);
             }
@@ -123,7 +123,7 @@ final class KeySets {
             return;
         }
         try {
-            SigningKey key = SigningKey.of(PublicKeys.fromJwk(jwk), text(jwk, "kid"), algorithm, text(jwk, "issuer"));
+            TrustedKey key = TrustedKey.of(PublicKeys.fromJwk(jwk), text(jwk, "kid"), algorithm, text(jwk, "issuer"));
             if (text(jwk, "alg").isPresent() && algorithm.filter(key::serves).isEmpty()) {
                 throw new InvalidKeyException("its alg is not a supported signature for that key");
             }

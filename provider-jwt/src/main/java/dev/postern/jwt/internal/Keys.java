@@ -18,11 +18,11 @@ final class Keys {
     }
 
     /** The key that made a signature, and the version of the key set that has it. */
-    record Vouched(SigningKey key, KeySet version) {}
+    record Vouched(TrustedKey key, KeySet version) {}
 
     Vouched verify(Jws jws, Algorithm algorithm) throws Rejection {
         KeySet known = source.current().orElseThrow(this::unavailable);
-        SigningKey signer = known.signerOf(jws, algorithm);
+        TrustedKey signer = known.signerOf(jws, algorithm);
         if (signer != null) {
             return new Vouched(signer, known);
         }

@@ -15,21 +15,21 @@ import java.util.Optional;
  * @param only the one algorithm that it is for
  * @param issuer the one issuer that it signs for, as Entra's key sets say
  */
-record SigningKey(
+record TrustedKey(
         VerificationKey key,
         String fingerprint,
         Optional<String> id,
         Optional<Algorithm> only,
         Optional<String> issuer) {
-    static SigningKey of(PublicKey key, Optional<String> id, Optional<Algorithm> only, Optional<String> issuer)
+    static TrustedKey of(PublicKey key, Optional<String> id, Optional<Algorithm> only, Optional<String> issuer)
             throws InvalidKeyException {
-        return new SigningKey(
+        return new TrustedKey(
                 VerificationKey.of(key), Bytes.sha256(key.getEncoded()).toHex(), id, only, issuer);
     }
 
     /** Sessions keep the fingerprint, so it is too short to confirm a guess at the secret. */
-    static SigningKey of(Secret secret) throws InvalidKeyException {
-        return new SigningKey(
+    static TrustedKey of(Secret secret) throws InvalidKeyException {
+        return new TrustedKey(
                 VerificationKey.hmac(secret),
                 secret.sha256().toHex().substring(0, 6),
                 Optional.empty(),
