@@ -19,7 +19,8 @@ import java.util.Optional;
  */
 public interface TokenIssuer {
     /**
-     * Signs a token that ends with whatever the subject rests on. For a system account it takes the place of any other.
+     * Signs a token that ends with whatever the subject rests on. For a system account it takes the place of any other; beyond
+     * {@code per_subject}, that of the subject's oldest.
      *
      * @param subject a caller whom the registry has just admitted, or an account's context
      * @throws RefusedException if the subject is not {@linkplain AuthContext#isExchangeable exchangeable}, has restrictions,

@@ -3,12 +3,12 @@ package dev.postern.password;
 import java.util.List;
 
 /** Hashes of the fixture's password, made by the reference argon2 program and Apache's htpasswd. */
-final class Hashes {
+public final class Hashes {
     static final String ARGON2ID =
             "$argon2id$v=19$m=32,t=2,p=1$c29tZXNhbHR2YWx1ZQ$4hMVdJjoFIiktRbCVmxMgGNwdcMH4nYY/emsS9v/MKs";
     static final String BCRYPT = "$2y$04$anQ8.wr4PUjReYEO2j7rU.QJUe.SrdrkWloNdHs9LyktiAmc7fjE2";
     static final String APR1 = "$apr1$BojuBHmH$MAdpR.BgVNZGZTidIqNBU/";
-    static final List<String> ALL = List.of(
+    public static final List<String> ALL = List.of(
             ARGON2ID,
             ARGON2ID.replace("t=2,p=1", "p=1,t=2") + "=",
             "{argon2}" + ARGON2ID,

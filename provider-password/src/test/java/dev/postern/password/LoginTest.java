@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.AuthContext;
 import dev.postern.Decision;
+import dev.postern.Resource;
 import dev.postern.Secret;
+import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import java.io.IOException;
@@ -149,6 +151,20 @@ class LoginTest extends PasswordFixture {
                 .hasSize(10);
         accounts.unlock(ADMIN, "alice");
         assertThat(logIn("alice", PASSWORD)).isEqualTo("Alice");
+    }
+
+    @Test
+    void theTrailSaysOnceWhichAccountWasLocked() {
+        alice();
+        IntStream.range(0, 9).forEach(i -> logIn("alice", "wrong"));
+        logIn("alice", PASSWORD);
+        assertThat(events).extracting(AuditEvent::type).doesNotContain("account.locked");
+
+        IntStream.range(0, 12).forEach(i -> List.of("alice", "nobody").forEach(name -> logIn(name, "wrong")));
+        assertThat(events)
+                .filteredOn(event -> event.type().equals("account.locked"))
+                .extracting(event -> event.resource().orElseThrow())
+                .containsExactly(Resource.of("account", "Alice"));
     }
 
     @Test

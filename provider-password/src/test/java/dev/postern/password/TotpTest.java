@@ -8,6 +8,7 @@ import dev.postern.AuthRequest;
 import dev.postern.Outcome;
 import dev.postern.RefusedException;
 import dev.postern.Secret;
+import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -86,6 +87,7 @@ class TotpTest extends PasswordFixture {
         assertThat(Stream.generate(() -> logInWith("")).limit(12)).containsOnly("otp_required");
         assertThat(Stream.generate(() -> logInWith("wrong")).limit(10)).containsOnly("invalid_credential");
         assertThat(logInWith(codeOf(enrollment, 1))).isEqualTo("locked_out");
+        assertThat(events).extracting(AuditEvent::type).containsOnlyOnce("account.locked");
     }
 
     @Test

@@ -29,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -215,6 +216,33 @@ class SessionsTest {
         assertThat(sessions.visibleTo(shopAdmin).revoke(inBank.session().id())).isFalse();
         assertThat(sessions.visibleTo(shopAdmin).revokeAll()).isEqualTo(2);
         assertThat(List.of(use(inShop), use(inBank))).containsExactly("invalid_credential", "bob");
+    }
+
+    @Test
+    void anotherProvidersSessionsNeitherLiftTheBoundNorAreDisplaced() {
+        Sessions other =
+                registry(ProviderConfig.ofType("session").named("other")).provider(Sessions.class);
+        IntStream.range(0, 100).forEach(i -> other.exchange(as(user("alice"))));
+        clock.advance(Duration.ofSeconds(1));
+        IntStream.range(0, 5).forEach(i -> sessions.exchange(as(user("alice"))));
+
+        assertThat(holders(sessions.all(ADMIN))).hasSize(3);
+        assertThat(holders(other.all(ADMIN))).hasSize(100);
+    }
+
+    @Test
+    void unknownTokensDoNotFlushTheCache() {
+        AuthRegistry small = registry(ProviderConfig.ofType("session").with("cache_size", 2));
+        OpenedSession good = sessions.exchange(as(user("alice")));
+        assertThat(use(small, good, "read")).isEqualTo("alice");
+
+        for (int i = 0; i < 500; i++) {
+            OpenedSession unknown = new OpenedSession(good.session(), Secret.of("ps_%064x".formatted(i % 50)));
+            assertThat(use(small, unknown, "read")).isEqualTo("invalid_credential");
+        }
+        assertThat(use(small, good, "read")).isEqualTo("alice");
+        assertThat(small.status().providers().get(0).statistics())
+                .isEqualTo(Map.of("cache_misses", 501L, "cache_size", 1L));
     }
 
     @Test

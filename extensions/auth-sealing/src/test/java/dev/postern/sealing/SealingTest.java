@@ -14,6 +14,7 @@ import dev.postern.store.Store;
 import dev.postern.store.StoreException;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -65,6 +66,17 @@ class SealingTest {
         assertThatThrownBy(() -> registry(Map.of("file", FIRST, "passphrase", FIRST)))
                 .hasMessageContaining("either");
         assertThat(sealer(Map.of("file", FIRST)).open(sealed, "here")).isEqualTo(PLAIN);
+    }
+
+    @Test
+    void aPassphraseIsTwelveCharactersThatCanBeRead() {
+        byte[] undecodable = new byte[32];
+        Arrays.fill(undecodable, (byte) 0xE9);
+
+        assertThatThrownBy(() -> registry(Map.of("passphrase", Secret.of(undecodable))))
+                .hasMessageContaining("not UTF-8");
+        assertThatThrownBy(() -> registry(Map.of("passphrase", Secret.of("合言葉だ"))))
+                .hasMessageContaining("12 characters");
     }
 
     @Test

@@ -10,10 +10,16 @@ import dev.postern.jwt.IssuedToken;
 import dev.postern.jwt.Token;
 import dev.postern.jwt.TokenIssuer;
 import dev.postern.spi.ProviderContext;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A {@code jwt} provider that verifies its own tokens, and that the registry can hand out as their {@link TokenIssuer}. */
 final class IssuingProvider extends JwtProvider implements TokenIssuer {
@@ -36,7 +42,43 @@ final class IssuingProvider extends JwtProvider implements TokenIssuer {
     public IssuedToken issue(Actor actor, AuthContext subject) {
         IssuedToken issued = mint.issue(subject);
         context.audit().record(event(actor, "token.issued", issued.token()).build());
+        try {
+            trim(actor, subject.principal());
+        } catch (StoreException outage) {
+            // The token is stored and may have ended another, so it must be handed over. The next one trims for both.
+        }
         return issued;
+    }
+
+    /** Keeps one subject from filling the store: dead tokens go first, and then the oldest. */
+    private void trim(Actor actor, String subject) {
+        List<String> ids = mint.tokens.idsOf(subject, "", Store.MAX_PAGE).items();
+        if (ids.size() <= mint.perSubject) {
+            return;
+        }
+        Set<String> keyIds = mint.keys.ids();
+        Map<Boolean, List<OwnTokens.Kept>> byLife = kept(ids)
+                .sorted(Comparator.comparingLong(OwnTokens.Kept::version))
+                .collect(Collectors.partitioningBy(kept -> isAlive(kept, keyIds)));
+        List<OwnTokens.Kept> dead = byLife.getOrDefault(false, List.of());
+        List<OwnTokens.Kept> alive = byLife.getOrDefault(true, List.of());
+        List<OwnTokens.Kept> surplus = Stream.concat(dead.stream(), alive.stream())
+                .limit(Math.max(0, dead.size() + alive.size() - mint.perSubject))
+                .toList();
+        for (OwnTokens.Kept kept : surplus) {
+            if (remove(kept) && alive.contains(kept)) {
+                context.audit()
+                        .record(event(actor, "token.displaced", kept.token()).build());
+            }
+        }
+    }
+
+    private Stream<OwnTokens.Kept> kept(List<String> ids) {
+        return ids.stream().flatMap(id -> mint.tokens.find(id).stream());
+    }
+
+    private boolean remove(OwnTokens.Kept kept) {
+        return context.store().commit(mint.tokens.removing(kept)).isPresent();
     }
 
     @Override
@@ -51,29 +93,36 @@ final class IssuingProvider extends JwtProvider implements TokenIssuer {
 
     @Override
     public Optional<Token> find(String id) {
-        return mint.tokens.find(id).filter(this::isAlive).map(OwnTokens.Kept::token);
+        return mint.tokens
+                .find(id)
+                .filter(kept -> isAlive(kept, mint.keys.ids()))
+                .map(OwnTokens.Kept::token);
     }
 
-    private boolean isAlive(OwnTokens.Kept kept) {
-        return context.lapseOf(mint.tokens
-                        .tie(AuthContext.of(kept.token().subject()), kept)
-                        .build())
-                .filter(lapse -> lapse.outcome() == Outcome.UNAUTHENTICATED)
-                .isEmpty();
+    private boolean isAlive(OwnTokens.Kept kept, Set<String> keyIds) {
+        return keyIds.contains(kept.token().keyId())
+                && context.lapseOf(mint.tokens
+                                .tie(AuthContext.of(kept.token().subject()), kept)
+                                .build())
+                        .filter(lapse -> lapse.outcome() == Outcome.UNAUTHENTICATED)
+                        .isEmpty();
     }
 
     @Override
     public Page<Token> list(String subject, String after, int limit) {
         Page<String> ids = mint.tokens.idsOf(subject, after, limit);
-        return new Page<>(ids.items().stream().flatMap(id -> find(id).stream()).toList(), ids.next());
+        Set<String> keyIds = mint.keys.ids();
+        return new Page<>(
+                kept(ids.items())
+                        .filter(kept -> isAlive(kept, keyIds))
+                        .<Token>map(OwnTokens.Kept::token)
+                        .toList(),
+                ids.next());
     }
 
     @Override
     public boolean revoke(Actor actor, String id) {
-        Optional<OwnTokens.Kept> removed = mint.tokens
-                .find(id)
-                .filter(kept ->
-                        context.store().commit(mint.tokens.removing(kept)).isPresent());
+        Optional<OwnTokens.Kept> removed = mint.tokens.find(id).filter(this::remove);
         removed.ifPresent(kept -> context.audit()
                 .record(event(actor, "token.revoked", kept.token()).build()));
         return removed.isPresent();

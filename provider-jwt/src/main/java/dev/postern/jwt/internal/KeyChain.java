@@ -53,6 +53,10 @@ record KeyChain(List<KeyChain.Link> keys, Bytes sealed) {
         return "postern.signing " + link.id();
     }
 
+    String signerId() {
+        return keys.get(0).id();
+    }
+
     SigningKey open(Sealer sealer) {
         try {
             return SigningKey.fromPem(sealer.open(sealed, placeOf(keys.get(0))));

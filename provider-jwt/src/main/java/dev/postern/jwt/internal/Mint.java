@@ -10,6 +10,7 @@ import dev.postern.jwt.IssuedToken;
 import dev.postern.spi.ProviderContext;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
+import dev.postern.store.Store;
 import dev.postern.store.StoreException;
 import dev.postern.store.Write;
 import java.time.Duration;
@@ -34,6 +35,7 @@ final class Mint {
 
     final OwnKeys keys;
     final OwnTokens tokens;
+    final int perSubject;
 
     private final String issuer;
     private final List<String> audiences;
@@ -53,6 +55,9 @@ final class Mint {
                         .orElseThrow(() -> block.error("needs a master_key, under which to keep the signing keys")),
                 context);
         audiences = Lists.strings(block.find("audience").orElseGet(() -> provider.get("audience")));
+        perSubject = block.find("per_subject")
+                .map(most -> most.asInt(1, Store.MAX_PAGE - 10))
+                .orElse(100);
         lifetime = span(block, "lifetime", Duration.ofDays(30));
         systemLifetime = span(block, "system_lifetime", Duration.ofDays(365));
         adminLifetime = span(block, "admin_lifetime", Duration.ofHours(8));
@@ -124,8 +129,15 @@ final class Mint {
         Instant now = context.clock().instant().truncatedTo(ChronoUnit.SECONDS);
         Instant end = Collections.min(List.of(now.plus(span), latest.orElse(Instant.MAX)))
                 .truncatedTo(ChronoUnit.SECONDS);
+        KeyChain chain = keys.chain();
         OwnToken token = new OwnToken(
-                UUID.randomUUID().toString(), holder, now, end, latest, system ? OptionalLong.empty() : generation);
+                UUID.randomUUID().toString(),
+                chain.signerId(),
+                holder,
+                now,
+                end,
+                latest,
+                system ? OptionalLong.empty() : generation);
 
         Map<String, Object> claims = new HashMap<>(Map.of(
                 "iss",
@@ -143,7 +155,7 @@ final class Mint {
                 "roles",
                 token.roles()));
         OwnToken.typeOf(holder).ifPresent(type -> claims.put("account_type", type));
-        Secret signed = keys.sign(claims);
+        Secret signed = keys.sign(chain, claims);
         return tokens.add(token, generation, along) ? Optional.of(new IssuedToken(token, signed)) : Optional.empty();
     }
 

@@ -1,6 +1,7 @@
 package dev.postern.jwt.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toSet;
 
 import dev.postern.Secret;
 import dev.postern.spi.ProviderContext;
@@ -17,6 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -92,8 +94,16 @@ final class OwnKeys implements Source<KeySet> {
         return next;
     }
 
+    /** The ids of the keys that verify now, as the store itself has them. */
+    Set<String> ids() {
+        return direct().stream()
+                .flatMap(stored -> KeyChain.read(stored).at(clock.instant()).stream())
+                .map(KeyChain.Link::id)
+                .collect(toSet());
+    }
+
     /** The record as the store itself has it, so that nothing is signed with a key that was just withdrawn. The first call makes it. */
-    private KeyChain chain() {
+    KeyChain chain() {
         return direct().map(KeyChain::read).orElseGet(() -> {
             store.commit(List.of(Write.insert(
                     COLLECTION,
@@ -111,10 +121,8 @@ final class OwnKeys implements Source<KeySet> {
                 chain.at(clock.instant()).stream().map(KeyChain.Link::jwk).toList()));
     }
 
-    Secret sign(Map<String, Object> claims) {
-        KeyChain chain = chain();
-        String header = JsonText.of(
-                Map.of("alg", "EdDSA", "typ", "JWT", "kid", chain.keys().get(0).id()));
+    Secret sign(KeyChain chain, Map<String, Object> claims) {
+        String header = JsonText.of(Map.of("alg", "EdDSA", "typ", "JWT", "kid", chain.signerId()));
         String input = Jws.encode(header.getBytes(UTF_8)) + "."
                 + Jws.encode(JsonText.of(claims).getBytes(UTF_8));
         return Secret.of(input + "." + Jws.encode(chain.open(sealer).sign(input.getBytes(UTF_8))));
@@ -129,7 +137,7 @@ final class OwnKeys implements Source<KeySet> {
             if (store.commit(List.of(Write.put(COLLECTION, key, next.write())
                             .ifVersion(stored.map(StoredRecord::version).orElse(Write.ABSENT))))
                     .isPresent()) {
-                return next.keys().get(0).id();
+                return next.signerId();
             }
         }
         throw new StoreException("the signing keys keep changing");

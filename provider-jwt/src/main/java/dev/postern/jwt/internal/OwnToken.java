@@ -19,11 +19,13 @@ import java.util.Set;
 /**
  * All that is kept of a token that was issued here.
  *
+ * @param keyId the key that signed it
  * @param latest the end of the credential behind it, beyond which no renewal goes
  * @param generation the version of its subject's record; absent if the commit that stored this token wrote that too
  */
 record OwnToken(
         String id,
+        String keyId,
         AuthContext holder,
         Instant issuedAt,
         Instant expiresAt,
@@ -47,11 +49,11 @@ record OwnToken(
         return context.attributes().get(TYPE) instanceof String type ? Optional.of(type) : Optional.empty();
     }
 
-    /** The parts of a context that a token carries, with these origins. */
+    /** The parts of a context that a token stands for, with these origins. Attributes stay, since they may confine it. */
     static AuthContext holderOf(AuthContext subject, List<Origin> origins) {
         AuthContext.Builder holder =
                 AuthContext.of(subject.principal()).provider(subject.provider()).roles(subject.roles());
-        typeOf(subject).ifPresent(type -> holder.attribute(TYPE, type));
+        subject.attributes().forEach(holder::attribute);
         subject.exchangedFrom().forEach(holder::exchangedFrom);
         origins.forEach(holder::origin);
         return holder.build();
@@ -63,7 +65,8 @@ record OwnToken(
         json.put("provider", holder.provider());
         json.put("exchanged_from", holder.exchangedFrom());
         json.put("roles", roles());
-        typeOf(holder).ifPresent(type -> json.put(TYPE, type));
+        json.put("attributes", holder.attributes());
+        json.put("kid", keyId);
         json.put("issued_at", issuedAt.toString());
         json.put("expires_at", expiresAt.toString());
         latest.ifPresent(time -> json.put("latest", time.toString()));
@@ -84,7 +87,7 @@ record OwnToken(
                             .map(String::valueOf)
                             .toList());
             Json.asList(json.get("exchanged_from")).forEach(provider -> holder.exchangedFrom(provider.toString()));
-            Optional.ofNullable(json.get(TYPE)).ifPresent(type -> holder.attribute(TYPE, type));
+            Json.members(requireNonNull(json.get("attributes"))).forEach(holder::attribute);
             for (Object origin : (List<?>) requireNonNull(json.get("origins"))) {
                 List<?> parts = (List<?>) origin;
                 holder.origin(
@@ -92,6 +95,7 @@ record OwnToken(
             }
             return new OwnToken(
                     id,
+                    JsonText.text(json, "kid"),
                     holder.build(),
                     Instant.parse(JsonText.text(json, "issued_at")),
                     Instant.parse(JsonText.text(json, "expires_at")),

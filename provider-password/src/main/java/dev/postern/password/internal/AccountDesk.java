@@ -226,9 +226,7 @@ abstract class AccountDesk implements Accounts {
                     Reason.INVALID_CREDENTIAL, "The account is not active, or the password is too long");
         }
         try {
-            login.lockout.takeBack(
-                    checked.target(),
-                    login.guess(checked.target(), checked.hash().orElseThrow(), current));
+            login.lockout.takeBack(checked.target(), login.guess(checked, current));
         } catch (RefusedException refusal) {
             context.audit()
                     .record(actor.did(

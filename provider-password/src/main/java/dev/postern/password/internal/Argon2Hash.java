@@ -144,6 +144,11 @@ final class Argon2Hash implements PasswordHash {
     }
 
     @Override
+    public PasswordHash decoy() {
+        return new Argon2Hash("", cost, parameters, new byte[hash.length]);
+    }
+
+    @Override
     public int kibibytes() {
         return cost.kibibytes;
     }

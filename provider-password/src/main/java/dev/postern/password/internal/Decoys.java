@@ -32,7 +32,8 @@ final class Decoys {
     /**
      * The same decoy for a name every time, on every node.
      *
-     * @param configured hashes of any kind and cost, one of which lends its cost
+     * @param configured hashes of any kind and cost, one of which lends its cost and no more: were it checked itself, the
+     *     time that a match saves would let a stranger guess at it under any name, past its account's lockout
      * @param anyStored whether the store has accounts too
      */
     Decoy of(String key, List<PasswordHash> configured, boolean anyStored) {
@@ -41,7 +42,11 @@ final class Decoys {
         // Half the names look like stored accounts, however many are configured.
         boolean likeStored = configured.isEmpty() || (dice.get() < 0 && anyStored);
         return new Decoy(
-                likeStored ? usual : configured.get(Math.floorMod(dice.getInt(), configured.size())),
+                likeStored
+                        ? usual
+                        : configured
+                                .get(Math.floorMod(dice.getInt(), configured.size()))
+                                .decoy(),
                 new Lockout.Target(":" + Math.floorMod(dice.getInt(), SLOTS), dice.getLong()));
     }
 

@@ -46,6 +46,13 @@ final class Lockout {
      */
     record Target(String key, long owner) {}
 
+    /**
+     * A guess that has been counted.
+     *
+     * @param locks whether it is the one that fills the tally
+     */
+    record Guess(long time, boolean locks) {}
+
     private record Tally(long version, List<Long> times) {}
 
     Lockout(Optional<Settings> block, Store store, InstantSource clock) {
@@ -75,10 +82,9 @@ final class Lockout {
         checkOpen(read(target).times());
     }
 
-    /** Counts a guess, and returns the mark by which to take it back. */
-    long count(Target target) {
+    Guess count(Target target) {
         long now = clock.millis();
-        update(target, times -> {
+        List<Long> counted = update(target, times -> {
             checkOpen(times);
             // A full tally is a lock that has been served.
             Stream<Long> recent = times.size() >= failures
@@ -86,13 +92,13 @@ final class Lockout {
                     : times.stream().filter(time -> time > now - window.toMillis());
             return Stream.concat(recent, Stream.of(now)).toList();
         });
-        return now;
+        return new Guess(now, counted.size() >= failures);
     }
 
-    void takeBack(Target target, long mark) {
+    void takeBack(Target target, Guess guess) {
         update(target, times -> {
             List<Long> rest = new ArrayList<>(times);
-            rest.remove(Long.valueOf(mark));
+            rest.remove(Long.valueOf(guess.time()));
             return rest;
         });
     }
@@ -135,7 +141,7 @@ final class Lockout {
                         : List.of());
     }
 
-    private void update(Target target, UnaryOperator<List<Long>> change) {
+    private List<Long> update(Target target, UnaryOperator<List<Long>> change) {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             Tally tally = read(target);
             List<Long> times = change.apply(tally.times());
@@ -146,7 +152,7 @@ final class Lockout {
                     .until(clock.instant().plus(window).plus(penalty));
             if (store.commit(List.of(Write.put(COLLECTION, target.key(), value).ifVersion(tally.version())))
                     .isPresent()) {
-                return;
+                return times;
             }
         }
         throw new StoreException("a tally of guesses keeps changing");

@@ -31,6 +31,8 @@ final class Login {
     private final Decoys decoys;
     private final ProviderContext context;
 
+    private record Attempt(Lockout.Guess guess, boolean isRight) {}
+
     Login(Settings settings, GrantableRoles roles, ProviderContext context) {
         this.context = context;
         hasher = new Hasher(settings);
@@ -53,14 +55,14 @@ final class Login {
         Entry entry =
                 find(key).filter(found -> found.account().hash().isPresent()).orElse(null);
         if (entry == null) {
-            guess(decoy.target(), decoy.hash(), password);
+            attempt(decoy.target(), decoy.hash(), password);
             throw new RefusedException(WRONG);
         }
         AccountRecord account = entry.account();
-        long mark = guess(account.target(), account.hash().orElseThrow(), password);
-        // A wrong code leaves the guess counted.
-        List<SingleUse> use = entry.hasTotp() && code.isPresent() ? List.of(checkCode(entry, code.get())) : List.of();
-        lockout.takeBack(account.target(), mark);
+        Lockout.Guess guess = guess(account, password);
+        List<SingleUse> use =
+                entry.hasTotp() && code.isPresent() ? List.of(checkCode(entry, code.get(), guess)) : List.of();
+        lockout.takeBack(account.target(), guess);
         if (account.status() != Account.Status.ACTIVE) {
             throw new RefusedException(Reason.DISABLED, "The account is suspended");
         }
@@ -71,21 +73,51 @@ final class Login {
         return new Authentication.Verified(account.context(entry.origin()), use);
     }
 
-    /** Counts a guess, and returns its mark if it is right. It is counted only in its turn, so that waiting logins lock nothing. */
-    long guess(Lockout.Target target, PasswordHash hash, Secret password) {
-        lockout.checkOpen(target);
-        return hasher.inTurn(hash.kibibytes(), () -> {
-            long mark = lockout.count(target);
-            if (!Hasher.matches(hash, password)) {
-                throw new RefusedException(WRONG);
-            }
-            return mark;
-        });
+    /** Counts a guess at an account's password, and returns it if it is right. */
+    Lockout.Guess guess(AccountRecord account, Secret password) {
+        Attempt attempt = attempt(account.target(), account.hash().orElseThrow(), password);
+        if (!attempt.isRight()) {
+            throw failure(account, attempt.guess(), WRONG);
+        }
+        return attempt.guess();
     }
 
-    private SingleUse checkCode(Entry entry, Secret code) {
+    /** A guess is counted only in its turn, so that waiting logins lock nothing. */
+    private Attempt attempt(Lockout.Target target, PasswordHash hash, Secret password) {
+        lockout.checkOpen(target);
+        return hasher.inTurn(
+                hash.kibibytes(), () -> new Attempt(lockout.count(target), Hasher.matches(hash, password)));
+    }
+
+    /** Leaves a guess counted. A refusal's own event names nobody, so this is where the trail learns of a lock. */
+    private RefusedException failure(AccountRecord account, Lockout.Guess guess, AuthError error) {
+        if (guess.locks() && lockout.lockedUntil(account.target()).isPresent()) {
+            announce("account.locked", account);
+        }
+        return new RefusedException(error);
+    }
+
+    private SingleUse checkCode(Entry entry, Secret code, Lockout.Guess guess) {
+        AccountRecord account = entry.account();
+        Secret key;
+        try {
+            key = totpKeyOf(entry);
+        } catch (RefusedException | StoreException outage) {
+            lockout.takeBack(account.target(), guess);
+            throw outage;
+        }
+        long step = Totp.stepOf(code, key, context.clock().instant()).orElseThrow(() -> failure(account, guess, WRONG));
+        if (account.totp()
+                .filter(totp -> totp.confirmedAt().equals(OptionalLong.of(step)))
+                .isPresent()) {
+            throw failure(account, guess, AuthError.of(Reason.REPLAYED, "The code was used before"));
+        }
+        return Totp.useOf(step, key);
+    }
+
+    private Secret totpKeyOf(Entry entry) {
         Optional<AccountRecord.SecondFactor> enrolled = entry.account().totp();
-        Secret key = enrolled.isPresent()
+        return enrolled.isPresent()
                 ? context.sealer()
                         .orElseThrow(() -> new StoreException("its secrets need a master_key"))
                         .open(enrolled.get().sealed(), entry.account().totpPlace())
@@ -93,12 +125,6 @@ final class Login {
                         .flatMap(Source::current)
                         .orElseThrow(
                                 () -> new RefusedException(Reason.KEYS_UNAVAILABLE, "A totp_secret cannot be read"));
-        long step = Totp.stepOf(code, key, context.clock().instant()).orElseThrow(() -> new RefusedException(WRONG));
-        if (enrolled.filter(totp -> totp.confirmedAt().equals(OptionalLong.of(step)))
-                .isPresent()) {
-            throw new RefusedException(Reason.REPLAYED, "The code was used before");
-        }
-        return Totp.useOf(step, key);
     }
 
     private void upgrade(Entry entry, Secret password) {
@@ -107,16 +133,20 @@ final class Login {
             if (entry.isStored()
                     && hasher.shouldReplace(account.hash().orElseThrow(), password)
                     && stored.replace(entry, account.withHash(Optional.of(hasher.hashOf(password))), List.of())) {
-                context.audit()
-                        .record(Actor.named(context.name())
-                                .did(
-                                        "account.rehashed",
-                                        Resource.of("account", account.username()),
-                                        context.clock().instant())
-                                .build());
+                announce("account.rehashed", account);
             }
         } catch (RefusedException | StoreException busy) {
             // The next login will do it.
         }
+    }
+
+    private void announce(String type, AccountRecord account) {
+        context.audit()
+                .record(Actor.named(context.name())
+                        .did(
+                                type,
+                                Resource.of("account", account.username()),
+                                context.clock().instant())
+                        .build());
     }
 }

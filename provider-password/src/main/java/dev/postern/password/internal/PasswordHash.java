@@ -16,6 +16,9 @@ sealed interface PasswordHash permits Argon2Hash, CryptHash {
     /** Compares in constant time. */
     boolean matches(byte[] password);
 
+    /** A hash that takes as long to check, and that the password does not match. */
+    PasswordHash decoy();
+
     /** The memory that one check takes. */
     int kibibytes();
 

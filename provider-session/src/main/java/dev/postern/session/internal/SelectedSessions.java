@@ -9,6 +9,7 @@ import dev.postern.session.Session;
 import dev.postern.session.SessionSet;
 import dev.postern.spi.ProviderContext;
 import dev.postern.store.Store;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -80,14 +81,22 @@ record SelectedSessions(Selection selection, Actor actor, SessionStore store, Pr
 
     /** Keeps one caller from filling the store: dead sessions go first, and then the oldest. */
     void trimTo(int most) {
-        List<String> ids =
-                store.ids(selection.indexPrefix(), "", Store.MAX_PAGE).items();
-        if (ids.size() > most) {
+        List<String> indexed = new ArrayList<>();
+        for (Optional<String> after = Optional.of(""); after.isPresent(); ) {
+            Page<String> page = store.ids(selection.indexPrefix(), after.get(), Store.MAX_PAGE);
+            indexed.addAll(page.items());
+            after = page.next();
+        }
+        if (indexed.size() > most) {
+            // The index holds other providers' sessions too.
+            List<String> ids = indexed.stream()
+                    .filter(id -> store.find(id).filter(this::includes).isPresent())
+                    .toList();
             List<String> deadFirst =
                     ids.stream().collect(Collectors.partitioningBy(id -> live(id).isPresent())).values().stream()
                             .flatMap(List::stream)
                             .toList();
-            end(deadFirst.subList(0, Math.min(BATCH, ids.size() - most)), "session.displaced");
+            end(deadFirst.subList(0, Math.max(0, Math.min(BATCH, ids.size() - most))), "session.displaced");
         }
     }
 

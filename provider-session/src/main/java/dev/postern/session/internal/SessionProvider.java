@@ -24,8 +24,10 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
 
 /** Opens sessions, and verifies their tokens. The registry holds each to what it rests on. */
 final class SessionProvider implements AuthProvider, Sessions {
@@ -41,7 +43,9 @@ final class SessionProvider implements AuthProvider, Sessions {
     private final Scopes scopes;
     private final ProviderContext context;
     private final SessionStore store;
+    // Only sessions that were found get in, so strangers cannot flush it.
     private final Cache<Bytes, Known> known;
+    private final LongAdder misses = new LongAdder();
 
     /** An answer that serves until the session's use is next worth recording. */
     private record Known(Authentication answer, long untilMillis) {}
@@ -81,6 +85,7 @@ final class SessionProvider implements AuthProvider, Sessions {
     }
 
     private Authentication lookUp(Bytes hash) {
+        misses.increment();
         Instant now = context.clock().instant();
         SessionStore.Live live = store.live(SessionRecord.idOf(hash), now).orElse(null);
         if (live == null
@@ -96,6 +101,11 @@ final class SessionProvider implements AuthProvider, Sessions {
         Authentication answer = Authentication.verified(live.session().context(live.origin()));
         known.put(hash, new Known(answer, next.toEpochMilli()));
         return answer;
+    }
+
+    @Override
+    public Map<String, Long> statistics() {
+        return Map.of("cache_misses", misses.sum(), "cache_size", known.estimatedSize());
     }
 
     @Override

@@ -35,15 +35,26 @@ record MasterKey(Secret material, boolean isPassphrase) {
         } catch (IOException e) {
             throw setting.error("cannot use " + location + ": " + e.getMessage());
         }
-        if (material.length() < (file.isPresent() ? KEY_BYTES : SHORTEST_PASSPHRASE)) {
-            throw setting.error(
-                    file.isPresent()
-                            ? "must hold at least 32 random bytes, such as what openssl rand -hex 32 prints"
-                            : "must have at least " + SHORTEST_PASSPHRASE + " characters");
+        if (passphrase.isPresent()) {
+            return ofPassphrase(material, setting);
         }
-        return file.isPresent()
-                ? new MasterKey(material, false)
-                : new MasterKey(Secret.of(Normalizer.normalize(material.reveal(), Normalizer.Form.NFC)), true);
+        if (material.length() < KEY_BYTES) {
+            throw setting.error("must hold at least 32 random bytes, such as what openssl rand -hex 32 prints");
+        }
+        return new MasterKey(material, false);
+    }
+
+    private static MasterKey ofPassphrase(Secret material, Setting setting) {
+        String text = Normalizer.normalize(material.reveal(), Normalizer.Form.NFC);
+        // Every byte that could not be decoded has become this one character, so passphrases that differ would be one
+        // key.
+        if (text.contains("\uFFFD")) {
+            throw setting.error("is not UTF-8, or was read from the environment in a locale that is not");
+        }
+        if (text.codePointCount(0, text.length()) < SHORTEST_PASSPHRASE) {
+            throw setting.error("must have at least " + SHORTEST_PASSPHRASE + " characters");
+        }
+        return new MasterKey(Secret.of(text), true);
     }
 
     /** The key that wraps the keyset. These parameters belong to format 1. */

@@ -28,11 +28,10 @@ final class PropertyTree {
             "(\\.(production|staging|development|testing))?(\\.roles|.*\\.required_claims|.*\\.keys(\\[])?\\.limits)");
     private static final Set<String> LISTS = Set.of(
             "account_types",
-            "actions",
-            "algorithms",
+            "actions", "admin_roles", "algorithms",
             "allowed_roles",
             "audience",
-            "inherits",
+            "exchange_from", "global_admin_roles", "inherits",
             "issuer",
             "providers",
             "required_scopes",
