@@ -56,11 +56,16 @@ class QuorumFuzzTest {
                 history.verify(FIRST.hash(), RosterHistory.Mode.CHAIN);
                 assertThat(history.hash()).isIn(FIRST.hash(), NEXT.hash());
             } else if (isAllowed(((Approval) document).toJsonLine())) {
-                assertThat(document.message()).isEqualTo(APPROVED.message());
+                assertThat(withoutAudience(document)).isEqualTo(withoutAudience(APPROVED));
             }
         } catch (QuorumException refused) {
             assertThat(refused.getMessage()).hasLineCount(1);
         }
+    }
+
+    /** A request does not carry the audience: the service puts in its own. */
+    private static String withoutAudience(Signable approval) {
+        return new String(approval.message(), UTF_8).replaceFirst("\n[^\n]*", "");
     }
 
     private static boolean isAllowed(String line) throws IOException {
