@@ -58,7 +58,7 @@ public final class Scaling {
     /** This thread's processor time for one call, in the best of three rounds. Other work on the machine hardly shows in it. */
     private static double millis(Callable<Object> work) throws Exception {
         double best = Double.MAX_VALUE;
-        for (int round = 0; round < 3 && (round == 0 || best < 1000); round++) {
+        for (int round = 0; round < 3; round++) {
             long start = THREADS.getCurrentThreadCpuTime();
             long spent = 0;
             int calls = 0;

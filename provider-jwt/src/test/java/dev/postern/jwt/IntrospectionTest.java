@@ -89,6 +89,18 @@ class IntrospectionTest extends JwtFixture {
     }
 
     @Test
+    void anAnswerIsNotRememberedBeyondItsExpiry() {
+        AuthRegistry auth = introspecting("verify");
+        answer = ACTIVE.formatted(",\"exp\":" + (clock.instant().getEpochSecond() + 5));
+        assertThat(bearing(auth, "token")).isEqualTo("alice");
+        answer = "{\"active\":false}";
+        clock.advance(Duration.ofSeconds(4));
+        assertThat(bearing(auth, "token")).isEqualTo("alice");
+        clock.advance(Duration.ofSeconds(1));
+        assertThat(bearing(auth, "token")).isEqualTo("invalid_credential");
+    }
+
+    @Test
     void anActiveTokenIsHeldToTheSameRulesAsASignedOne() {
         AuthRegistry auth = introspecting("verify");
         Map.of(

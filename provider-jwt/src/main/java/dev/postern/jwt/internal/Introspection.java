@@ -11,6 +11,7 @@ import dev.postern.spi.Settings;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -112,12 +113,20 @@ final class Introspection {
                         "The issuer says that the token is not active");
             }
             Optional<Grant> grant = forClaims ? Optional.of(read(answer, now)) : Optional.empty();
-            active.put(hash, new Remembered<>(grant, now, now.plus(memory)));
+            active.put(hash, new Remembered<>(grant, now, endOfMemory(answer, now)));
             return grant;
         } catch (Rejection rejection) {
             refused.put(hash, new Remembered<>(rejection, now, now.plus(memory)));
             throw rejection;
         }
+    }
+
+    /** RFC 7662, section 4: an answer is not kept beyond its exp. */
+    private Instant endOfMemory(Map<String, Object> answer, Instant now) {
+        Instant end = now.plus(memory);
+        return answer.get("exp") instanceof Number seconds
+                ? Collections.min(List.of(end, Instant.ofEpochMilli((long) (seconds.doubleValue() * 1000))))
+                : end;
     }
 
     private Grant read(Map<String, Object> answer, Instant now) throws Rejection {
