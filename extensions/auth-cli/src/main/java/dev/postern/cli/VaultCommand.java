@@ -32,7 +32,8 @@ final class VaultCommand {
         CommandLine vault = new CommandLine(new VaultCommand(terminal));
         VaultSecretCommands.all(terminal).forEach(vault::addSubcommand);
         VaultRegistryCommands.all(terminal).forEach(vault::addSubcommand);
-        return vault.addSubcommand(new VaultExecCommand(terminal)).addSubcommand(new VaultRecipientCommands(terminal));
+        return vault.addSubcommand(new CommandLine(new VaultExecCommand(terminal)).setStopAtPositional(true))
+                .addSubcommand(new VaultRecipientCommands(terminal));
     }
 
     @Command(description = "Makes your keys: NAME.age decrypts, NAME.key signs pushes, and NAME.pub goes to an admin.")

@@ -50,13 +50,16 @@ final class VaultRegistryCommands {
 
     @Command(name = "push", description = "Signs the vault and its access log, and publishes them as the next version.")
     private static final class Push extends AsSigner {
+        @Option(names = "--force", description = "As an admin, replace a version that a pull refuses.")
+        private boolean force;
+
         Push(Terminal terminal) {
             super(terminal);
         }
 
         @Override
         String use(Remote remote) throws IOException {
-            return "Pushed version " + remote.push(key) + ".";
+            return "Pushed version " + remote.push(key, force) + ".";
         }
     }
 
@@ -73,7 +76,8 @@ final class VaultRegistryCommands {
 
         @Option(
                 names = "--force",
-                description = "Replace files that were changed here. With --trust, begin again from that key.")
+                description =
+                        "Let the registry win conflicts. With --trust, begin again from that key, and drop every change made here.")
         private boolean force;
 
         Pull(Terminal terminal) {

@@ -136,4 +136,27 @@ class VaultCommandTest {
 
         assertThat(run.status()).isEqualTo(9);
     }
+
+    @Test
+    @DisabledOnOs(OS.WINDOWS)
+    void execLeavesWhatFollowsTheCommandToIt() {
+        Run run = Run.of(
+                "",
+                "vault",
+                "exec",
+                "-i",
+                home.resolve("ci.age"),
+                "--file",
+                "PASSWORD=" + file + "#/db/password",
+                "/bin/sh",
+                "-c",
+                "exit $#",
+                "sh",
+                "-i",
+                "--help",
+                "--",
+                "last");
+
+        assertThat(run.status()).isEqualTo(4);
+    }
 }

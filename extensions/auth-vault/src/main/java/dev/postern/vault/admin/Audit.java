@@ -123,6 +123,6 @@ final class Audit {
                         ? ""
                         : "encrypted to " + String.join(", ", extra) + (missing.isEmpty() ? "" : " and "))
                 + (missing.isEmpty() ? "" : "not encrypted to " + String.join(", ", missing))
-                + "; if the policy is right, an admin runs: postern vault rekey");
+                + "; if the policy is right, run: postern vault rekey");
     }
 }

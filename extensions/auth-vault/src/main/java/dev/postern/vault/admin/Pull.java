@@ -6,6 +6,7 @@ import dev.postern.Bytes;
 import dev.postern.vault.internal.VaultException;
 import dev.postern.vault.internal.oci.Artifact;
 import dev.postern.vault.internal.oci.Blob;
+import dev.postern.vault.internal.oci.NoAnswerException;
 import dev.postern.vault.internal.oci.Repository;
 import java.io.IOException;
 import java.security.PublicKey;
@@ -18,14 +19,47 @@ import java.util.TreeSet;
 
 /** Brings the registry's newest version into the folder. Nothing is written until all of it is verified. */
 record Pull(Folder folder, Repository repository, Optional<Synced> synced, Caller caller) {
+    private record Verified(Artifact artifact, Edition edition, Bytes policy, Bytes log) {}
+
     long run(Optional<PublicKey> trusted, long oldest, boolean force) throws IOException {
+        boolean afresh = force && trusted.isPresent();
+        Verified newest = verified(trusted, oldest, afresh);
+        Edition theirs = newest.edition();
+        Map<String, Bytes> written = new TreeMap<>();
+        Set<String> deleted = new TreeSet<>();
+        for (String name : toTake(theirs, force, afresh)) {
+            Optional.ofNullable(theirs.files().get(name))
+                    .ifPresentOrElse(blob -> written.put(name, repository.read(blob)), () -> deleted.add(name));
+        }
+        new AccessLog(folder).write(merged(newest.log(), force));
+        if (!written.isEmpty() || !deleted.isEmpty()) {
+            folder.apply(written, deleted, new AccessLog.Entry(caller.now(), "", "pull", "version " + theirs.number()));
+        }
+        // This comes last, so that a pull that was cut short can be run again.
+        new Synced(repository.reference().toString(), newest.artifact(), newest.policy()).write(folder);
+        return theirs.number();
+    }
+
+    /** Whether the registry's newest version is whole, and follows by the rules from this copy's. */
+    boolean wouldAccept() throws IOException {
+        try {
+            verified(Optional.empty(), 1, false).edition().files().values().forEach(repository::read);
+            return true;
+        } catch (NoAnswerException unknown) {
+            throw unknown;
+        } catch (VaultException refused) {
+            return false;
+        }
+    }
+
+    private Verified verified(Optional<PublicKey> trusted, long oldest, boolean afresh) throws IOException {
         Artifact artifact = repository
                 .tagged(Edition.LATEST)
                 .orElseThrow(() -> new VaultException(repository.reference() + " holds no vault"));
         Edition theirs = Edition.of(artifact);
         requireSameVault(theirs);
         requireNotOlder(theirs, oldest);
-        Optional<Edition> base = synced.map(Synced::edition).filter(known -> !force || trusted.isEmpty());
+        Optional<Edition> base = synced.map(Synced::edition).filter(known -> !afresh);
         if (base.isPresent()) {
             new Lineage(repository).verifyFrom(base.get(), theirs);
         } else {
@@ -35,22 +69,7 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
                                     "a first pull needs --trust, with the public key of an admin who has pushed")),
                             theirs);
         }
-        Bytes policy = policyOf(theirs);
-        Bytes log = logOf(theirs, base);
-
-        Map<String, Bytes> written = new TreeMap<>();
-        Set<String> deleted = new TreeSet<>();
-        for (String name : toTake(theirs, force)) {
-            Optional.ofNullable(theirs.files().get(name))
-                    .ifPresentOrElse(blob -> written.put(name, repository.read(blob)), () -> deleted.add(name));
-        }
-        new AccessLog(folder).write(merged(log, force));
-        if (!written.isEmpty() || !deleted.isEmpty()) {
-            folder.apply(written, deleted, new AccessLog.Entry(caller.now(), "", "pull", "version " + theirs.number()));
-        }
-        // This comes last, so that a pull that was cut short can be run again.
-        new Synced(repository.reference().toString(), artifact, policy).write(folder);
-        return theirs.number();
+        return new Verified(artifact, theirs, policyOf(theirs), logOf(theirs, base));
     }
 
     private void requireSameVault(Edition theirs) throws IOException {
@@ -89,24 +108,29 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         return log;
     }
 
-    /** The files that changed only there; with force, every file that differs, but for new ones here. */
-    private Set<String> toTake(Edition theirs, boolean force) throws IOException {
+    /**
+     * The files that changed there; when beginning afresh, every file that differs, but for new ones here. Force alone
+     * settles only the conflicts, since replacing the policy too could bring back someone who was just removed.
+     */
+    private Set<String> toTake(Edition theirs, boolean force, boolean afresh) throws IOException {
         Map<String, String> base =
                 synced.map(known -> known.edition().digests()).orElse(Map.of());
         Map<String, String> here = folder.contents().entrySet().stream()
                 .collect(toMap(Map.Entry::getKey, file -> Blob.digestOf(file.getValue())));
         Set<String> taken = Edition.differing(here, theirs.digests());
-        if (force) {
+        if (afresh) {
             taken.removeIf(name -> !base.containsKey(name) && !theirs.files().containsKey(name));
             return taken;
         }
         taken.retainAll(Edition.differing(base, theirs.digests()));
         List<String> conflicts =
                 Edition.differing(base, here).stream().filter(taken::contains).toList();
-        if (!conflicts.isEmpty()) {
-            throw new VaultException(
-                    String.join(", ", conflicts)
-                            + " changed both here and in the registry; --force takes the registry's, and keeps yours in: postern vault history");
+        if (!force && !conflicts.isEmpty()) {
+            throw new VaultException(String.join(", ", conflicts)
+                    + " changed both here and in the registry; --force takes the registry's, and keeps yours in: postern vault history"
+                    + (conflicts.contains(Policy.FILE)
+                            ? "; your changes to roles and recipients, removals too, must then be made again"
+                            : ""));
         }
         return taken;
     }

@@ -14,8 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Publishes the folder as the next version. */
-record Push(Folder folder, Repository repository, Optional<Synced> synced, Caller caller) {
+/**
+ * Publishes the folder as the next version.
+ *
+ * @param force whether it may replace a version that a pull refuses, which would otherwise block every push for good
+ */
+record Push(Folder folder, Repository repository, Optional<Synced> synced, Caller caller, boolean force) {
     private static final Duration LOCKED_FOR = Duration.ofMinutes(5);
 
     long signedWith(SigningKey key) throws IOException {
@@ -23,6 +27,9 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
         Policy inForce = synced.map(Synced::policy).orElse(policy);
         Optional<Edition> parent = synced.map(Synced::edition);
         Recipient signer = signerIn(inForce, key);
+        if (force) {
+            requireMayForce(signer);
+        }
         requireSound(policy, parent);
 
         Map<String, Bytes> files = folder.contents();
@@ -80,20 +87,41 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
         }
     }
 
+    private void requireMayForce(Recipient signer) {
+        if (!signer.isAdmin()) {
+            throw new VaultException("only an admin may force a push");
+        }
+        if (!synced.map(Synced::repository)
+                .equals(Optional.of(repository.reference().toString()))) {
+            throw new VaultException("a push can be forced only to the repository that this copy last used");
+        }
+    }
+
+    private void requireNothingNewer(Optional<Edition> parent) throws IOException {
+        try {
+            requireSeen(parent);
+        } catch (VaultException unseen) {
+            if (!force || new Pull(folder, repository, synced, caller).wouldAccept()) {
+                throw unseen;
+            }
+        }
+    }
+
     /** A registry that was emptied or set back may be pushed over. */
-    private void requireNothingNewer(Optional<Edition> parent) {
+    private void requireSeen(Optional<Edition> parent) {
         repository.tagged(Edition.LATEST).map(Edition::of).ifPresent(theirs -> {
             boolean known = parent.filter(ours -> theirs.digest().equals(ours.digest())
                             || (theirs.id().equals(ours.id()) && theirs.number() < ours.number()))
                     .isPresent();
             if (!known) {
                 throw new VaultException(
-                        "the registry has version " + theirs.number() + ", which this copy has not seen; pull first");
+                        "the registry has version " + theirs.number()
+                                + ", which this copy has not seen; pull first, and if that version is refused, an admin can replace it with: postern vault push --force");
             }
         });
     }
 
-    private void tag(Artifact artifact, Edition edition, Optional<Edition> parent) {
+    private void tag(Artifact artifact, Edition edition, Optional<Edition> parent) throws IOException {
         requireNothingNewer(parent);
         // A tag of its own keeps each version from the registry's garbage collection.
         repository.put("v" + edition.number(), artifact);

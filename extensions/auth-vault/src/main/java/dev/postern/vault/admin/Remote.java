@@ -41,11 +41,15 @@ public final class Remote {
                 caller);
     }
 
-    /** Publishes the folder and its log, and gives the new version's number. */
-    public long push(Path signingKey) throws IOException {
+    /**
+     * Publishes the folder and its log, and gives the new version's number.
+     *
+     * @param force whether an admin replaces a version that a pull refuses
+     */
+    public long push(Path signingKey, boolean force) throws IOException {
         SigningKey key = KeyFiles.signingKey(signingKey);
         return folder.required()
-                .locked(() -> new Push(folder, repository, Synced.read(folder), caller).signedWith(key));
+                .locked(() -> new Push(folder, repository, Synced.read(folder), caller, force).signedWith(key));
     }
 
     /**
@@ -53,7 +57,7 @@ public final class Remote {
      *
      * @param trust a public key at which trust begins, for a first pull or a forced one
      * @param oldest the lowest version to accept
-     * @param force whether the registry's files replace those that were changed here
+     * @param force whether the registry's files win a conflict; with a key to trust, they replace every change made here
      */
     public long pull(Optional<Path> trust, long oldest, boolean force) throws IOException {
         Optional<PublicKey> trusted =

@@ -95,8 +95,8 @@ public final class Secrets {
     public List<String> set(String location, Content input, Form form, boolean readable) throws IOException {
         Address address = Address.parse(location);
         Pointer pointer = address.pointer();
-        if (pointer.isRoot()) {
-            throw new VaultException("name a key, as in " + address.file() + "#/db/password");
+        if (pointer.isRoot() || pointer.keys().contains("")) {
+            throw lacksKey(address);
         }
         Node value = valueOf(input, form);
         return change(address, "set", (policy, name, file) -> {
@@ -115,6 +115,10 @@ public final class Secrets {
         });
     }
 
+    private static VaultException lacksKey(Address address) {
+        return new VaultException("name a key, as in " + address.file() + "#/db/password");
+    }
+
     private static Node valueOf(Content input, Form form) {
         // A command that failed earlier in a pipe must not wipe the secret.
         if (input.secret().length() == 0) {
@@ -130,13 +134,20 @@ public final class Secrets {
     /** Removes a key, or a whole file if the location has no {@code #}. */
     public void remove(String location) throws IOException {
         Address address = Address.parse(location);
+        // An empty variable after the # must not take the whole file.
+        if (address.pointer().isRoot() && location.contains("#")) {
+            throw lacksKey(address);
+        }
         change(address, "remove", (policy, name, file) -> {
             OpenFile before = file.orElseThrow(() -> new VaultException("there is no such file"));
             Address removed = new Address(name, address.pointer());
-            policy.declared().stream().filter(removed::holds).findFirst().ifPresent(use -> {
-                throw new VaultException(use + " is used by " + String.join(", ", policy.usersOf(use))
-                        + "; first take it out of uses in " + Policy.FILE);
-            });
+            policy.declared().stream()
+                    .filter(use -> removed.holds(use) || use.holds(removed))
+                    .findFirst()
+                    .ifPresent(use -> {
+                        throw new VaultException(use + " is used by " + String.join(", ", policy.usersOf(use))
+                                + "; first take it out of uses in " + Policy.FILE);
+                    });
             return address.pointer().isRoot()
                     ? Optional.empty()
                     : Optional.of(before.with(address.pointer().remove(before.content())));

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.postern.Bytes;
 import dev.postern.vault.internal.VaultException;
 import dev.postern.vault.internal.document.Address;
+import dev.postern.vault.internal.oci.Blob;
 import dev.postern.vault.internal.sops.Identities;
 import dev.postern.vault.internal.sops.SopsFile;
 import java.io.IOException;
@@ -99,7 +100,8 @@ public final class Vault {
     }
 
     /**
-     * Gives every file a new data key, for exactly the policy's recipients.
+     * Gives every file a new data key, for exactly the policy's recipients. Someone who is no admin does so only for files
+     * that they may change and that a pulled policy has left behind, since no admin has those yet.
      *
      * @param dropOtherKeys whether PGP and KMS keys, which cannot be given the new key, may lose their access
      */
@@ -107,18 +109,31 @@ public final class Vault {
         Identities identities = caller.identities();
         return folder.locked(() -> {
             Policy policy = folder.policy();
-            Recipient admin = policy.writer(identities, Set.of(Policy.FILE));
-            Rekeying rekeying = new Rekeying(
-                    Synced.read(folder).map(Synced::policy).orElse(policy), policy, identities, caller.now());
+            Optional<Synced> synced = Synced.read(folder);
+            boolean isSigned = synced.map(known -> known.edition().policy().digest())
+                    .equals(Optional.of(Blob.digestOf(folder.read(Policy.FILE))));
+            Recipient actor = policy.writer(identities, isSigned ? Set.of() : Set.of(Policy.FILE));
+            Rekeying rekeying =
+                    new Rekeying(synced.map(Synced::policy).orElse(policy), policy, identities, caller.now());
             Folder.secretsAmong(folder.contents()).forEach((name, content) -> {
                 SopsFile file = VaultException.about(name, () -> Folder.sops(content));
+                if (!actor.isAdmin()) {
+                    if (file.recipients().equals(VaultException.about(name, () -> policy.readersOf(name)))) {
+                        return;
+                    }
+                    policy.requireScope(actor, Set.of(name));
+                }
                 if (!dropOtherKeys && !file.otherServices().isEmpty()) {
                     throw new VaultException(name + " is also encrypted to " + String.join(", ", file.otherServices())
                             + ", which cannot be given a new data key; --drop-other-keys shuts them out");
                 }
                 rekeying.add(name, file);
             });
-            folder.apply(rekeying.files(), Set.of(), entry(admin, "rekey", ""));
+            if (rekeying.files().isEmpty()) {
+                // Someone who is no admin must not think that the data keys were changed.
+                policy.requireScope(actor, Set.of(Policy.FILE));
+            }
+            folder.apply(rekeying.files(), Set.of(), entry(actor, "rekey", ""));
             return rekeying.exposures();
         });
     }

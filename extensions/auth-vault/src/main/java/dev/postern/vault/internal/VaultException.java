@@ -4,7 +4,7 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /** Something cannot be read or done, for a reason that the user can mend. The message holds no secret. */
-public final class VaultException extends IllegalStateException {
+public class VaultException extends IllegalStateException {
     private static final long serialVersionUID = 1;
     private static final Pattern HIDDEN = Pattern.compile("[\\p{C}\\p{Zl}\\p{Zp}]");
 

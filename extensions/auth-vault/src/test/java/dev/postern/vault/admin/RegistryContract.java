@@ -1,5 +1,6 @@
 package dev.postern.vault.admin;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -53,7 +54,11 @@ abstract class RegistryContract {
     }
 
     long push(Person person) throws IOException {
-        return remote(person).push(person.file("key"));
+        return remote(person).push(person.file("key"), false);
+    }
+
+    private long forcePush(Person person) throws IOException {
+        return remote(person).push(person.file("key"), true);
     }
 
     long pull(Person person) throws IOException {
@@ -153,6 +158,68 @@ abstract class RegistryContract {
     }
 
     @Test
+    void aForcedPullDoesNotUndoARemovalThatIsNotPushedYet() throws IOException {
+        alice.admit(person("erin"), "deployer");
+        alice.vault().removeRecipient("ci");
+        dave.set("rw/app.yaml#/token", "from dave");
+        push(dave);
+
+        remote(alice).pull(Optional.empty(), 1, true);
+        alice.vault().rekey(false);
+        push(alice);
+        pull(ci);
+
+        assertThat(alice.get("rw/app.yaml#/token")).isEqualTo("from dave");
+        assertThatThrownBy(() -> ci.get("ro/app.yaml#/token")).hasMessageContaining("not encrypted to this identity");
+    }
+
+    @Test
+    void beginningAgainReplacesEveryFileThatWasChangedHere() throws IOException {
+        dave.edit(Policy.FILE, text -> text.replace("role: deployer", "role: admin"));
+
+        remote(dave).pull(Optional.of(alice.file("pub")), 1, true);
+
+        assertThat(dave.text(Policy.FILE)).isEqualTo(alice.text(Policy.FILE));
+    }
+
+    @Test
+    void aWriterBringsItsNewFileInStepWithAPulledPolicy() throws IOException {
+        Person erin = person("erin");
+        dave.set("rw/new.yaml#/token", "from dave");
+        alice.admit(erin, "deployer");
+        push(alice);
+        pull(dave);
+        String untouched = dave.text("rw/app.yaml");
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("not encrypted to erin");
+
+        dave.vault().rekey(false);
+        push(dave);
+        pull(erin);
+
+        assertThat(erin.get("rw/new.yaml#/token")).isEqualTo("from dave");
+        assertThat(dave.text("rw/app.yaml")).isEqualTo(untouched);
+        assertThatThrownBy(() -> dave.vault().rekey(false)).hasMessageContaining("outside the scope of dave's role");
+        dave.edit(Policy.FILE, text -> text.replace("role: reader", "role: deployer"));
+        assertThatThrownBy(() -> dave.vault().rekey(false)).hasMessageContaining("outside the scope of dave's role");
+    }
+
+    @Test
+    void aSignedLayerOfAnotherSizeThanItsManifestSaysIsRefused() throws IOException {
+        Repository registry = direct();
+        Edition first = Edition.of(registry.tagged("latest").orElseThrow());
+        Artifact honest = Edition.describe(
+                first.id(), Optional.of(first), Folder.at(dave.folder()).contents(), registry.read(first.log()));
+        String size = "\"size\":" + first.log().size();
+        Artifact wrong =
+                Artifact.parse(Bytes.of(new String(honest.manifest().toArray(), UTF_8).replace(size, size + "0")));
+        registry.put("latest", wrong);
+        CosignSignature.attach(
+                registry, wrong.digest(), Edition.of(wrong).claims(), KeyFiles.signingKey(dave.file("key")));
+
+        assertPullRefused(alice, "was altered");
+    }
+
+    @Test
     void aLockKeepsOthersOutUntilItEndsOrAnAdminBreaksIt() throws IOException {
         remote(alice).lock(alice.file("key"), Duration.ofHours(1));
         push(alice);
@@ -187,6 +254,26 @@ abstract class RegistryContract {
         publish(dave, Optional.empty());
 
         assertPullRefused(alice, "version 2 in the registry is unsigned");
+    }
+
+    @Test
+    void anAdminForcesAPushOverAVersionThatNobodyCanPull() throws IOException {
+        publish(dave, Optional.empty());
+        assertThatThrownBy(() -> push(alice)).hasMessageContaining("push --force");
+        assertThatThrownBy(() -> forcePush(dave)).hasMessageContaining("only an admin");
+
+        assertThat(forcePush(alice)).isEqualTo(2);
+        assertThat(pull(dave)).isEqualTo(2);
+    }
+
+    @Test
+    void forceReplacesNeitherASoundVersionNorAnotherRepository() throws IOException {
+        push(dave);
+        Remote other =
+                Remote.of(alice.folder(), Optional.of(repository() + "-other"), Optional.of(LOGIN), alice.caller());
+
+        assertThatThrownBy(() -> forcePush(alice)).hasMessageContaining("version 2, which this copy has not seen");
+        assertThatThrownBy(() -> other.push(alice.file("key"), true)).hasMessageContaining("last used");
     }
 
     @Test

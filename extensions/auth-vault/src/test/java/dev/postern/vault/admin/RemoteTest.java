@@ -69,6 +69,15 @@ class RemoteTest extends RegistryContract {
     }
 
     @Test
+    void aVersionThatCannotBeFetchedJustNowIsNotForcedOver() throws IOException {
+        dave.set("rw/app.yaml#/token", "new");
+        push(dave);
+        registry.failing.add("/v2/" + path + "/blobs/" + Blob.digestOf(Bytes.of(dave.text("rw/app.yaml"))));
+
+        assertThatThrownBy(() -> remote(alice).push(alice.file("key"), true)).hasMessageContaining("HTTP 503");
+    }
+
+    @Test
     void aRegistryWithATokenServiceWorks() throws IOException {
         registry.wantTokens();
 

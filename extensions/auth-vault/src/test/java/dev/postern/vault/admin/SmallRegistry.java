@@ -12,6 +12,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Base64;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -25,6 +26,9 @@ final class SmallRegistry implements AutoCloseable {
 
     /** Blobs and manifests, by the path of their URL. */
     final Map<String, byte[]> stored = new ConcurrentHashMap<>();
+
+    /** The paths that are out of order. */
+    final Set<String> failing = ConcurrentHashMap.newKeySet();
 
     private final HttpServer server;
     private final String token = UUID.randomUUID().toString();
@@ -73,6 +77,8 @@ final class SmallRegistry implements AutoCloseable {
                     .formatted(port(), needed);
             exchange.getResponseHeaders().set("WWW-Authenticate", wantsTokens ? challenge : "Basic realm=\"small\"");
             reply(exchange, 401, new byte[0]);
+        } else if (failing.contains(path)) {
+            reply(exchange, 503, new byte[0]);
         } else if (exchange.getRequestMethod().equals("POST")) {
             exchange.getResponseHeaders().set("Location", path + "session");
             reply(exchange, 202, new byte[0]);

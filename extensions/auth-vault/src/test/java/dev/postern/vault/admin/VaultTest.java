@@ -173,6 +173,23 @@ class VaultTest {
     }
 
     @Test
+    void aKeyInsideAMapThatIsInUseIsNotRemoved() throws IOException {
+        alice.set("ro/app.yaml#/jwt/secret", "x");
+        alice.edit(Policy.FILE, text -> text + "    ro/app.yaml#/jwt: orders\n");
+
+        assertThatThrownBy(() -> alice.remove("ro/app.yaml#/jwt/secret")).hasMessageContaining("is used by orders");
+    }
+
+    @Test
+    void aKeyThatAShellLeftEmptyNeitherRemovesTheFileNorIsSet() throws IOException {
+        String before = alice.text("ro/app.yaml");
+
+        assertThatThrownBy(() -> alice.remove("ro/app.yaml#")).hasMessageContaining("name a key");
+        assertThatThrownBy(() -> alice.set("ro/app.yaml#/", "x")).hasMessageContaining("name a key");
+        assertThat(alice.text("ro/app.yaml")).isEqualTo(before);
+    }
+
+    @Test
     void bytesThatAreNotTextComeBackExactly() throws IOException {
         byte[] bytes = {(byte) 0xff, 0, (byte) 0xfe, '\n'};
         Secrets secrets = new Secrets(alice.caller());

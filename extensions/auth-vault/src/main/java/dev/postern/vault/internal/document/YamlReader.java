@@ -27,6 +27,8 @@ import org.yaml.snakeyaml.reader.StreamReader;
 /** Builds the tree from SnakeYAML's events. No object is ever constructed from a tag, and no alias is expanded. */
 final class YamlReader {
     private static final int MAX_EVENTS = 500_000;
+    // This is SnakeYAML's own limit. The time that it takes over one value grows with the square of its length.
+    private static final int MAX_CHARACTERS = 3 << 20;
     private static final String TAGS = "tag:yaml.org,2002:";
 
     private final int[] source;
@@ -43,6 +45,9 @@ final class YamlReader {
     }
 
     static Document read(String text, String lineEnd) {
+        if (text.length() > MAX_CHARACTERS) {
+            throw new VaultException("its YAML is larger than 3 MiB; a JSON file may have 16");
+        }
         return new YamlReader(text).document(lineEnd);
     }
 

@@ -79,8 +79,12 @@ public final class Repository {
     }
 
     public Bytes read(Blob blob) {
-        return fetchByDigest("blobs/", blob.digest(), (int) Math.min(Math.max(blob.size(), 0), MAX_BLOB_BYTES))
+        Bytes content = fetchByDigest("blobs/", blob.digest(), (int) Math.min(Math.max(blob.size(), 0), MAX_BLOB_BYTES))
                 .orElseThrow(() -> new VaultException("the registry has lost the layer " + blob.digest()));
+        if (content.length() != blob.size()) {
+            throw new VaultException("the size of the layer " + blob.digest() + " was altered");
+        }
+        return content;
     }
 
     /** Stores a manifest whose layers are there already, under a tag or its digest. */
@@ -159,9 +163,9 @@ public final class Repository {
 
     private VaultException refusal(int status) {
         if (status != 401 && status != 403) {
-            return new VaultException(reference.host() + " answered with HTTP " + status);
+            return new NoAnswerException(reference.host() + " answered with HTTP " + status);
         }
-        return new VaultException(reference.host()
+        return new NoAnswerException(reference.host()
                 + (login instanceof NoAuthProvider
                         ? " wants a login; give --login or --username"
                         : " refused the login (HTTP " + status + ")"));
@@ -178,10 +182,11 @@ public final class Repository {
         } catch (ExecutionException e) {
             throw explain(requireNonNull(e.getCause()));
         } catch (TimeoutException e) {
-            throw new VaultException(reference.host() + " did not answer within " + PATIENCE.toSeconds() + " seconds");
+            throw new NoAnswerException(
+                    reference.host() + " did not answer within " + PATIENCE.toSeconds() + " seconds");
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new VaultException("the wait for " + reference.host() + " was interrupted");
+            throw new NoAnswerException("the wait for " + reference.host() + " was interrupted");
         } finally {
             task.cancel(true);
         }
@@ -196,7 +201,7 @@ public final class Repository {
             return refusal(oras.getStatusCode());
         }
         Throwable cause = Objects.requireNonNullElse(failure.getCause(), failure);
-        return new VaultException(
+        return new NoAnswerException(
                 cause instanceof SSLException
                         ? "TLS with " + reference.host()
                                 + " failed; Java must trust its certificate, and a plain registry on loopback is written with http://"

@@ -89,6 +89,12 @@ class DocumentTest {
     }
 
     @Test
+    void yamlBeyondItsLimitIsToldSo() {
+        assertThatThrownBy(() -> parse(("# " + "x".repeat(61) + "\n").repeat(50_000) + "a: b\nc: d\n"))
+                .hasMessageContaining("larger than 3 MiB");
+    }
+
+    @Test
     void deepNestingIsRefused() {
         assertThatThrownBy(() -> parse("a: " + "[".repeat(100_000))).hasMessageContaining("nested too deeply");
         assertThatThrownBy(() -> parse("{\"a\":" + "[".repeat(100_000))).hasMessageContaining("nested too deeply");
