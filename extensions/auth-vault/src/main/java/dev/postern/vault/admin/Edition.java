@@ -86,6 +86,11 @@ record Edition(String digest, String id, long number, String parent, Map<String,
                 log);
     }
 
+    /** A tag of its own keeps each version from the registry's garbage collection. */
+    static String tagOf(long number) {
+        return "v" + number;
+    }
+
     /** What its signature must say besides the digest. */
     Map<String, String> claims() {
         return Map.of(ID, id, NUMBER, Long.toString(number));
@@ -105,6 +110,14 @@ record Edition(String digest, String id, long number, String parent, Map<String,
         return Stream.concat(before.keySet().stream(), after.keySet().stream())
                 .filter(name -> !Objects.equals(before.get(name), after.get(name)))
                 .collect(toCollection(TreeSet::new));
+    }
+
+    /**
+     * Whether an earlier version lies on another branch than this one, of which the log is given. The log can tell even
+     * when the registry has lost the versions between.
+     */
+    boolean hasForkedFrom(Edition earlier, Bytes ownLog) {
+        return logBegins(ownLog) && !earlier.logBegins(ownLog);
     }
 
     /** Whether a later log only adds to this version's. */

@@ -5,6 +5,7 @@ import dev.postern.vault.internal.oci.CosignSignature;
 import dev.postern.vault.internal.oci.Repository;
 import java.security.PublicKey;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
@@ -16,7 +17,7 @@ import java.util.function.Predicate;
  * back to one that is trusted already.
  */
 final class Lineage {
-    private static final int MAX_STEPS = 1000;
+    static final int MAX_STEPS = 1000;
     private static final String START_AGAIN = "; to start again from a key that you trust, give --trust and --force";
 
     private final Repository repository;
@@ -31,9 +32,9 @@ final class Lineage {
         this.repository = repository;
     }
 
-    /** Verifies back to the version that this copy has. */
-    void verifyFrom(Edition known, Edition newest) {
-        verify(newest, version -> {
+    /** Verifies back to the version that this copy has, and gives every version on the way, both ends included. */
+    List<Edition> verifyFrom(Edition known, Edition newest) {
+        return verify(newest, version -> {
             if (version.edition.number() <= known.number()
                     && !version.edition.digest().equals(known.digest())) {
                 throw new VaultException("the registry's vault does not descend from version " + known.number()
@@ -44,14 +45,14 @@ final class Lineage {
     }
 
     /** Verifies back to the last version that a key signed for this repository. The same person may sign other vaults. */
-    void verifyFrom(PublicKey trusted, Edition newest) {
-        verify(
+    List<Edition> verifyFrom(PublicKey trusted, Edition newest) {
+        return verify(
                 newest,
                 version -> version.signatures.stream()
                         .anyMatch(signature -> signature.isBy(trusted) && signature.isFor(repository.reference())));
     }
 
-    private void verify(Edition newest, Predicate<Signed> isTrusted) {
+    private List<Edition> verify(Edition newest, Predicate<Signed> isTrusted) {
         Deque<Signed> later = new ArrayDeque<>();
         Signed version = signed(newest);
         while (!isTrusted.test(version)) {
@@ -61,10 +62,13 @@ final class Lineage {
             later.push(version);
             version = signed(parentOf(version.edition));
         }
+        List<Edition> line = new ArrayList<>(List.of(version.edition));
         for (Signed next : later) {
             requireAllowed(version.edition, next);
+            line.add(next.edition);
             version = next;
         }
+        return line;
     }
 
     private Signed signed(Edition edition) {

@@ -23,11 +23,12 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
 
     long run(Optional<PublicKey> trusted, long oldest, boolean force) throws IOException {
         boolean afresh = force && trusted.isPresent();
-        Verified newest = verified(trusted, oldest, afresh);
+        Verified newest = verified(Edition.LATEST, trusted, oldest, afresh);
         Edition theirs = newest.edition();
         Map<String, Bytes> written = new TreeMap<>();
         Set<String> deleted = new TreeSet<>();
         for (String name : toTake(theirs, force, afresh)) {
+            requireReplaceable(name);
             Optional.ofNullable(theirs.files().get(name))
                     .ifPresentOrElse(blob -> written.put(name, repository.read(blob)), () -> deleted.add(name));
         }
@@ -40,36 +41,35 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         return theirs.number();
     }
 
-    /** Whether the registry's newest version is whole, and follows by the rules from this copy's. */
-    boolean wouldAccept() throws IOException {
+    /** The version under a tag, if it is whole and follows by the rules from this copy's. */
+    Optional<Artifact> accepted(String tag) throws IOException {
         try {
-            verified(Optional.empty(), 1, false).edition().files().values().forEach(repository::read);
-            return true;
+            Verified version = verified(tag, Optional.empty(), 1, false);
+            version.edition().files().values().forEach(repository::read);
+            return Optional.of(version.artifact());
         } catch (NoAnswerException unknown) {
             throw unknown;
         } catch (VaultException refused) {
-            return false;
+            return Optional.empty();
         }
     }
 
-    private Verified verified(Optional<PublicKey> trusted, long oldest, boolean afresh) throws IOException {
+    private Verified verified(String tag, Optional<PublicKey> trusted, long oldest, boolean afresh) throws IOException {
         Artifact artifact = repository
-                .tagged(Edition.LATEST)
+                .tagged(tag)
                 .orElseThrow(() -> new VaultException(repository.reference() + " holds no vault"));
         Edition theirs = Edition.of(artifact);
         requireSameVault(theirs);
         requireNotOlder(theirs, oldest);
         Optional<Edition> base = synced.map(Synced::edition).filter(known -> !afresh);
-        if (base.isPresent()) {
-            new Lineage(repository).verifyFrom(base.get(), theirs);
-        } else {
-            new Lineage(repository)
-                    .verifyFrom(
-                            trusted.orElseThrow(() -> new VaultException(
-                                    "a first pull needs --trust, with the public key of an admin who has pushed")),
-                            theirs);
-        }
-        return new Verified(artifact, theirs, policyOf(theirs), logOf(theirs, base));
+        Lineage lineage = new Lineage(repository);
+        List<Edition> line = base.isPresent()
+                ? lineage.verifyFrom(base.get(), theirs)
+                : lineage.verifyFrom(
+                        trusted.orElseThrow(() -> new VaultException(
+                                "a first pull needs --trust, with the public key of an admin who has pushed")),
+                        theirs);
+        return new Verified(artifact, theirs, policyOf(theirs), logOf(theirs, afresh ? List.of() : line));
     }
 
     private void requireSameVault(Edition theirs) throws IOException {
@@ -81,9 +81,15 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         }
     }
 
-    private void requireNotOlder(Edition theirs, long oldest) {
-        long least =
-                Math.max(oldest, synced.map(known -> known.edition().number()).orElse(0L));
+    /** A fork's numbers say nothing about its age, and its lineage is refused unless trust begins afresh. */
+    private void requireNotOlder(Edition theirs, long oldest) throws IOException {
+        Bytes log = new AccessLog(folder).read();
+        long least = Math.max(
+                oldest,
+                synced.map(Synced::edition)
+                        .filter(known -> !known.hasForkedFrom(theirs, log))
+                        .map(Edition::number)
+                        .orElse(0L));
         if (theirs.number() < least) {
             throw new VaultException("the registry's version " + theirs.number() + " is older than version " + least
                     + ", so it may have been rolled back");
@@ -98,10 +104,10 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         return policy;
     }
 
-    private Bytes logOf(Edition theirs, Optional<Edition> base) {
+    private Bytes logOf(Edition theirs, List<Edition> earlier) {
         Bytes log = repository.read(theirs.log());
         VaultException.about("the registry's vault", () -> AccessLog.verified(log));
-        if (base.isPresent() && !base.get().logBegins(log)) {
+        if (!earlier.stream().allMatch(version -> version.logBegins(log))) {
             throw new VaultException(
                     "the registry's access log was rewritten; to accept that, give --trust and --force");
         }
@@ -133,6 +139,22 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
                             : ""));
         }
         return taken;
+    }
+
+    /** What was changed here must survive in a snapshot, and those hold only encrypted files. */
+    private void requireReplaceable(String name) throws IOException {
+        if (name.equals(Policy.FILE) || !folder.has(name)) {
+            return;
+        }
+        Bytes here = folder.read(name);
+        boolean isUnchanged = synced.map(known -> known.edition().files().get(name))
+                .filter(pulled -> pulled.digest().equals(Blob.digestOf(here)))
+                .isPresent();
+        if (!isUnchanged && !History.isEncrypted(here)) {
+            throw new VaultException(
+                    name
+                            + " is malformed or holds plain text, so no snapshot can keep it; move it out of the vault, and pull again");
+        }
     }
 
     /** Chaining a damaged log's entries afresh would hide the damage. */

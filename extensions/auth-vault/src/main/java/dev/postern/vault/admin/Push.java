@@ -101,17 +101,38 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
         try {
             requireSeen(parent);
         } catch (VaultException unseen) {
-            if (!force || new Pull(folder, repository, synced, caller).wouldAccept()) {
+            Pull pull = new Pull(folder, repository, synced, caller);
+            if (!force || pull.accepted(Edition.LATEST).isPresent()) {
                 throw unseen;
+            }
+            fallBackToSoundVersion(pull, parent.orElseThrow().number());
+        }
+    }
+
+    /** Sound versions may lie between this copy's and the refused one. To push over them could undo a removal. */
+    private void fallBackToSoundVersion(Pull pull, long ours) throws IOException {
+        long number = ours;
+        while (number < ours + Lineage.MAX_STEPS && repository.has(Edition.tagOf(number + 1))) {
+            number++;
+        }
+        for (; number > ours; number--) {
+            Optional<Artifact> sound = pull.accepted(Edition.tagOf(number));
+            if (sound.isPresent() && Edition.of(sound.get()).number() == number) {
+                repository.put(Edition.LATEST, sound.get());
+                throw new VaultException("nothing was pushed, but the registry was set back to version " + number
+                        + ", the newest that verifies; pull, and push again");
             }
         }
     }
 
-    /** A registry that was emptied or set back may be pushed over. */
-    private void requireSeen(Optional<Edition> parent) {
+    /** A registry that was emptied or set back may be pushed over, unless someone has pushed to it since. */
+    private void requireSeen(Optional<Edition> parent) throws IOException {
+        Bytes log = new AccessLog(folder).read();
         repository.tagged(Edition.LATEST).map(Edition::of).ifPresent(theirs -> {
             boolean known = parent.filter(ours -> theirs.digest().equals(ours.digest())
-                            || (theirs.id().equals(ours.id()) && theirs.number() < ours.number()))
+                            || (theirs.id().equals(ours.id())
+                                    && theirs.number() < ours.number()
+                                    && !ours.hasForkedFrom(theirs, log)))
                     .isPresent();
             if (!known) {
                 throw new VaultException(
@@ -123,8 +144,7 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
 
     private void tag(Artifact artifact, Edition edition, Optional<Edition> parent) throws IOException {
         requireNothingNewer(parent);
-        // A tag of its own keeps each version from the registry's garbage collection.
-        repository.put("v" + edition.number(), artifact);
+        repository.put(Edition.tagOf(edition.number()), artifact);
         repository.put(Edition.LATEST, artifact);
         if (!repository.tagged(Edition.LATEST).map(Artifact::digest).equals(Optional.of(edition.digest()))) {
             throw new VaultException("someone else pushed at the same moment; pull, and push again");

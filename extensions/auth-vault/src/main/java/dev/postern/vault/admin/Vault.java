@@ -166,11 +166,24 @@ public final class Vault {
                     identities,
                     Stream.concat(then.keySet().stream(), deleted.stream()).toList());
             Rekeying rekeying = new Rekeying(policyIn(kept).orElse(policy), policy, identities, caller.now());
-            then.forEach((file, content) -> rekeying.add(file, Folder.sops(content)));
+            then.forEach((file, content) -> {
+                SopsFile old = Folder.sops(content);
+                Optional.ofNullable(now.get(file))
+                        .filter(History::isEncrypted)
+                        .ifPresent(present -> requireNobodyNew(policy, file, old, Folder.sops(present)));
+                rekeying.add(file, old);
+            });
             folder.apply(
                     rekeying.files(), deleted, entry(writer, "restore", (snapshot + " " + name.orElse("")).strip()));
             return rekeying.exposures();
         });
+    }
+
+    /** A recipient whom someone wrote into the policy is let in by a rekey, and not along the way. */
+    private static void requireNobodyNew(Policy policy, String name, SopsFile old, SopsFile present) {
+        VaultException.about(
+                name,
+                () -> old.recipients().containsAll(policy.readersOf(name)) ? old : Audit.inStep(policy, name, present));
     }
 
     private static Optional<Policy> policyIn(Map<String, Bytes> snapshot) {

@@ -6,11 +6,17 @@ import java.util.regex.Pattern;
 /** Something cannot be read or done, for a reason that the user can mend. The message holds no secret. */
 public class VaultException extends IllegalStateException {
     private static final long serialVersionUID = 1;
+    private static final Pattern PRIVATE_KEY =
+            Pattern.compile("(?s)AGE-SECRET-KEY-1\\w+|-----BEGIN [A-Z ]{0,30}PRIVATE KEY-----.*");
     private static final Pattern HIDDEN = Pattern.compile("[\\p{C}\\p{Zl}\\p{Zp}]");
 
-    /** Characters that could drive a terminal are replaced, since a message may quote a key or a registry. */
+    /**
+     * Characters that could drive a terminal are replaced, since a message may quote a key or a registry. So is a private
+     * key, which a script may give where a name belongs.
+     */
     public VaultException(String message) {
-        super(HIDDEN.matcher(message).replaceAll("?"));
+        super(HIDDEN.matcher(PRIVATE_KEY.matcher(message).replaceAll("(a private key, not shown)"))
+                .replaceAll("?"));
     }
 
     /** Runs a step, and says what it was about if it fails. */

@@ -326,6 +326,78 @@ abstract class RegistryContract {
     }
 
     @Test
+    void aForkWithALowerNumberIsNotPushedOverAndCanBeJoined() throws IOException {
+        push(dave);
+        push(dave);
+        direct().put("latest", direct().tagged("v1").orElseThrow());
+        alice.set("ro/app.yaml#/token", "from alice");
+        push(alice);
+
+        assertThatThrownBy(() -> push(dave)).hasMessageContaining("version 2, which this copy has not seen");
+        assertPullRefused(dave, "does not descend from version 3");
+        assertThatThrownBy(() -> remote(dave).pull(Optional.of(alice.file("pub")), 3, true))
+                .hasMessageContaining("older than version 3");
+        assertThat(remote(dave).pull(Optional.of(alice.file("pub")), 1, true)).isEqualTo(2);
+        assertThat(dave.get("ro/app.yaml#/token")).isEqualTo("from alice");
+    }
+
+    @Test
+    void aDeletedLogDoesNotMakeARollbackPassForAFork() throws IOException {
+        push(alice);
+        direct().put("latest", direct().tagged("v1").orElseThrow());
+        Files.delete(alice.folder().resolve(".postern/access.jsonl"));
+
+        assertThatThrownBy(() -> remote(alice).pull(Optional.of(alice.file("pub")), 1, true))
+                .hasMessageContaining("older");
+    }
+
+    @Test
+    void aForcedPushKeepsTheSoundVersionsBelowARefusedOne() throws IOException {
+        Person erin = person("erin");
+        alice.admit(erin, "admin");
+        push(alice);
+        pull(erin);
+        alice.vault().removeRecipient("dave");
+        push(alice);
+        publish(dave, Optional.of(dave));
+        direct().put("v4", direct().tagged("latest").orElseThrow());
+
+        assertThatThrownBy(() -> forcePush(erin)).hasMessageContaining("set back to version 3");
+        assertThat(pull(erin)).isEqualTo(3);
+        assertThat(push(erin)).isEqualTo(4);
+        assertThat(pull(alice)).isEqualTo(4);
+        assertThat(alice.text(Policy.FILE)).doesNotContain("dave");
+    }
+
+    @Test
+    void aLogThatWasCutBetweenTwoVersionsIsRefusedByThoseWhoSawNeither() throws IOException {
+        AccessLog log = new AccessLog(Folder.at(dave.folder()));
+        Bytes before = log.read();
+        dave.get("rw/app.yaml#/token");
+        push(dave);
+        log.write(before);
+        publish(dave, Optional.of(dave));
+
+        assertPullRefused(alice, "access log was rewritten");
+        assertThatThrownBy(() -> pull(ci)).hasMessageContaining("access log was rewritten");
+    }
+
+    @Test
+    void aForcedPullDoesNotReplaceAFileThatNoSnapshotCanHold() throws IOException {
+        alice.set("rw/app.yaml#/token", "from alice");
+        push(alice);
+        dave.edit("rw/app.yaml", text -> "typed: only-copy\n" + text);
+
+        assertThatThrownBy(() -> remote(dave).pull(Optional.empty(), 1, true))
+                .hasMessageContaining("rw/app.yaml is malformed or holds plain text");
+        assertThat(dave.text("rw/app.yaml")).contains("only-copy");
+
+        Files.move(dave.folder().resolve("rw/app.yaml"), home.resolve("aside.yaml"));
+        remote(dave).pull(Optional.empty(), 1, true);
+        assertThat(dave.get("rw/app.yaml#/token")).isEqualTo("from alice");
+    }
+
+    @Test
     void aRewrittenLogIsNeitherPushedNorPulled() throws IOException {
         Files.delete(dave.folder().resolve(".postern/access.jsonl"));
 

@@ -144,6 +144,31 @@ class VaultTest {
     }
 
     @Test
+    void aRestoreDoesNotLetInARecipientWrittenIntoThePolicy() throws IOException {
+        long good = lastSnapshot();
+        alice.set("rw/app.yaml#/token", "mistake");
+        alice.edit(Policy.FILE, text -> text.replace("role: reader", "role: deployer"));
+
+        assertThatThrownBy(() -> alice.vault().restore(good, Optional.empty()))
+                .hasMessageContaining("not encrypted to ci");
+        assertThatThrownBy(() -> ci.get("rw/app.yaml#/token")).hasMessageContaining("not encrypted to this identity");
+    }
+
+    @Test
+    void aPrivateKeyGivenInPlaceOfANameIsNotQuoted() throws IOException {
+        String pem = Files.readString(alice.file("key"));
+        String identity = Files.readAllLines(alice.file("age")).get(1);
+
+        assertThatThrownBy(() -> KeyFiles.signingKey(Path.of(pem)))
+                .hasMessage("there is no file (a private key, not shown)");
+        assertThatThrownBy(() -> alice.vault()
+                        .addRecipient(
+                                identity, "reader", person("eve").file("pub").toString()))
+                .hasMessageContaining("a name has up to 64")
+                .hasMessageNotContaining(identity.substring(20));
+    }
+
+    @Test
     void otherKeyServicesAreDroppedOnlyWhenAsked() throws IOException {
         alice.edit("ro/app.yaml", text -> text + "    pgp: [{fp: ABCD}]\n");
 

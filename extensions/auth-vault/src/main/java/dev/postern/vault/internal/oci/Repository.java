@@ -74,6 +74,11 @@ public final class Repository {
         return fetch("manifests/" + tag, MAX_MANIFEST_BYTES).map(Artifact::parse);
     }
 
+    /** Whether the tag is there, whatever it holds. */
+    public boolean has(String tag) {
+        return fetch("manifests/" + tag, MAX_MANIFEST_BYTES).isPresent();
+    }
+
     public Optional<Artifact> withDigest(String digest) {
         return fetchByDigest("manifests/", digest, MAX_MANIFEST_BYTES).map(Artifact::parse);
     }
