@@ -73,22 +73,28 @@
     </dependency>
   </dependencies>
 
-  <profiles>
-    <profile>
-      <!-- Checks against other programs, which must be installed: age, npm and docker-registry. -->
-      <id>interop</id>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
+  <!-- ORAS has no module name, so it is compiled against on the class path. -->
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
             <configuration>
-              <includes>
-                <include>**/*Check.java</include>
-              </includes>
+              <compilerArgs combine.children="append">
+                <arg>--add-reads=dev.postern.vault=ALL-UNNAMED</arg>
+              </compilerArgs>
             </configuration>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-  </profiles>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <additionalOptions>--add-reads=dev.postern.vault=ALL-UNNAMED</additionalOptions>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>
