@@ -15,6 +15,7 @@ import java.io.PrintStream;
 import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Optional;
 
 /** The process's surroundings, so that a test can stand in for them. */
 record Terminal(InputStream in, OutputStream out, PrintStream err, Map<String, String> variables, InstantSource clock) {
@@ -37,9 +38,8 @@ record Terminal(InputStream in, OutputStream out, PrintStream err, Map<String, S
     }
 
     /** Prompts twice without echo, or takes the whole input if that is no terminal. */
-    @SuppressWarnings("SystemConsoleNull") // It is null for a pipe, but for a few releases from 22 on.
     Secret secret(String prompt) throws IOException {
-        Console console = in.equals(System.in) ? System.console() : null;
+        Console console = keyboard().orElse(null);
         if (console == null) {
             Secret piped = UserFiles.read(in, "standard input").secret();
             if (piped.reveal().contains("\n")) {
@@ -52,6 +52,21 @@ record Terminal(InputStream in, OutputStream out, PrintStream err, Map<String, S
             throw new Refusal("the two differ");
         }
         return Secret.of(new String(first));
+    }
+
+    /** The console, if a person is typing the input. */
+    Optional<Console> keyboard() {
+        return Optional.ofNullable(in.equals(System.in) ? System.console() : null)
+                .filter(Terminal::isTerminal);
+    }
+
+    /** Java 22 to 24 have a console even for a pipe, and asking it would cut a value off after its first line. */
+    private static boolean isTerminal(Console console) {
+        try {
+            return (Boolean) Console.class.getMethod("isTerminal").invoke(console);
+        } catch (ReflectiveOperationException beforeJava22) {
+            return true;
+        }
     }
 
     void println(String line) throws IOException {

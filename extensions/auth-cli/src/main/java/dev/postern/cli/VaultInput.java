@@ -9,22 +9,12 @@ final class VaultInput {
     private VaultInput() {}
 
     /** At a keyboard, it asks for one line and does not echo it. */
-    @SuppressWarnings("SystemConsoleNull") // It is null for a pipe, but for the releases that isTerminal covers.
     static Content read(Terminal terminal, String what) throws IOException {
-        Console console = System.console();
-        if (console == null || !System.in.equals(terminal.in()) || !isTerminal(console)) {
+        Console console = terminal.keyboard().orElse(null);
+        if (console == null) {
             return UserFiles.read(terminal.in(), "standard input");
         }
         char[] typed = console.readPassword("%s: ", what);
         return Content.of(typed == null ? "" : new String(typed));
-    }
-
-    /** Java 22 to 24 have a console even for a pipe, and asking it would cut a value off after its first line. */
-    private static boolean isTerminal(Console console) {
-        try {
-            return (Boolean) Console.class.getMethod("isTerminal").invoke(console);
-        } catch (ReflectiveOperationException beforeJava22) {
-            return true;
-        }
     }
 }
