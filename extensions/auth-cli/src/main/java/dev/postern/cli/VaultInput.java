@@ -9,10 +9,9 @@ final class VaultInput {
     private VaultInput() {}
 
     /** At a keyboard, it asks for one line and does not echo it. */
-    @SuppressWarnings("SystemConsoleNull") // Console.isTerminal needs Java 22.
     static Content read(Terminal terminal, String what) throws IOException {
-        Console console = System.console();
-        if (console == null || !System.in.equals(terminal.in())) {
+        Console console = terminal.keyboard().orElse(null);
+        if (console == null) {
             return UserFiles.read(terminal.in(), "standard input");
         }
         char[] typed = console.readPassword("%s: ", what);

@@ -6,6 +6,7 @@ import dev.postern.Bytes;
 import dev.postern.vault.internal.VaultException;
 import dev.postern.vault.internal.oci.Artifact;
 import dev.postern.vault.internal.oci.Blob;
+import dev.postern.vault.internal.oci.NoAnswerException;
 import dev.postern.vault.internal.oci.Repository;
 import java.io.IOException;
 import java.security.PublicKey;
@@ -18,39 +19,57 @@ import java.util.TreeSet;
 
 /** Brings the registry's newest version into the folder. Nothing is written until all of it is verified. */
 record Pull(Folder folder, Repository repository, Optional<Synced> synced, Caller caller) {
-    long run(Optional<PublicKey> trusted, long oldest, boolean force) throws IOException {
-        Artifact artifact = repository
-                .tagged(Edition.LATEST)
-                .orElseThrow(() -> new VaultException(repository.reference() + " holds no vault"));
-        Edition theirs = Edition.of(artifact);
-        requireSameVault(theirs);
-        requireNotOlder(theirs, oldest);
-        Optional<Edition> base = synced.map(Synced::edition).filter(known -> !force || trusted.isEmpty());
-        if (base.isPresent()) {
-            new Lineage(repository).verifyFrom(base.get(), theirs);
-        } else {
-            new Lineage(repository)
-                    .verifyFrom(
-                            trusted.orElseThrow(() -> new VaultException(
-                                    "a first pull needs --trust, with the public key of an admin who has pushed")),
-                            theirs);
-        }
-        Bytes policy = policyOf(theirs);
-        Bytes log = logOf(theirs, base);
+    private record Verified(Artifact artifact, Edition edition, Bytes policy, Bytes log) {}
 
+    long run(Optional<PublicKey> trusted, long oldest, boolean force) throws IOException {
+        boolean afresh = force && trusted.isPresent();
+        Verified newest = verified(Edition.LATEST, trusted, oldest, afresh);
+        Edition theirs = newest.edition();
         Map<String, Bytes> written = new TreeMap<>();
         Set<String> deleted = new TreeSet<>();
-        for (String name : toTake(theirs, force)) {
+        for (String name : toTake(theirs, force, afresh)) {
+            requireReplaceable(name);
             Optional.ofNullable(theirs.files().get(name))
                     .ifPresentOrElse(blob -> written.put(name, repository.read(blob)), () -> deleted.add(name));
         }
-        new AccessLog(folder).write(merged(log, force));
+        new AccessLog(folder).write(merged(newest.log(), force));
         if (!written.isEmpty() || !deleted.isEmpty()) {
             folder.apply(written, deleted, new AccessLog.Entry(caller.now(), "", "pull", "version " + theirs.number()));
         }
         // This comes last, so that a pull that was cut short can be run again.
-        new Synced(repository.reference().toString(), artifact, policy).write(folder);
+        new Synced(repository.reference().toString(), newest.artifact(), newest.policy()).write(folder);
         return theirs.number();
+    }
+
+    /** The version under a tag, if it is whole and follows by the rules from this copy's. */
+    Optional<Artifact> accepted(String tag) throws IOException {
+        try {
+            Verified version = verified(tag, Optional.empty(), 1, false);
+            version.edition().files().values().forEach(repository::read);
+            return Optional.of(version.artifact());
+        } catch (NoAnswerException unknown) {
+            throw unknown;
+        } catch (VaultException refused) {
+            return Optional.empty();
+        }
+    }
+
+    private Verified verified(String tag, Optional<PublicKey> trusted, long oldest, boolean afresh) throws IOException {
+        Artifact artifact = repository
+                .tagged(tag)
+                .orElseThrow(() -> new VaultException(repository.reference() + " holds no vault"));
+        Edition theirs = Edition.of(artifact);
+        requireSameVault(theirs);
+        requireNotOlder(theirs, oldest);
+        Optional<Edition> base = synced.map(Synced::edition).filter(known -> !afresh);
+        Lineage lineage = new Lineage(repository);
+        List<Edition> line = base.isPresent()
+                ? lineage.verifyFrom(base.get(), theirs)
+                : lineage.verifyFrom(
+                        trusted.orElseThrow(() -> new VaultException(
+                                "a first pull needs --trust, with the public key of an admin who has pushed")),
+                        theirs);
+        return new Verified(artifact, theirs, policyOf(theirs), logOf(theirs, afresh ? List.of() : line));
     }
 
     private void requireSameVault(Edition theirs) throws IOException {
@@ -62,9 +81,15 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         }
     }
 
-    private void requireNotOlder(Edition theirs, long oldest) {
-        long least =
-                Math.max(oldest, synced.map(known -> known.edition().number()).orElse(0L));
+    /** A fork's numbers say nothing about its age, and its lineage is refused unless trust begins afresh. */
+    private void requireNotOlder(Edition theirs, long oldest) throws IOException {
+        Bytes log = new AccessLog(folder).read();
+        long least = Math.max(
+                oldest,
+                synced.map(Synced::edition)
+                        .filter(known -> !known.hasForkedFrom(theirs, log))
+                        .map(Edition::number)
+                        .orElse(0L));
         if (theirs.number() < least) {
             throw new VaultException("the registry's version " + theirs.number() + " is older than version " + least
                     + ", so it may have been rolled back");
@@ -79,36 +104,57 @@ record Pull(Folder folder, Repository repository, Optional<Synced> synced, Calle
         return policy;
     }
 
-    private Bytes logOf(Edition theirs, Optional<Edition> base) {
+    private Bytes logOf(Edition theirs, List<Edition> earlier) {
         Bytes log = repository.read(theirs.log());
         VaultException.about("the registry's vault", () -> AccessLog.verified(log));
-        if (base.isPresent() && !base.get().logBegins(log)) {
+        if (!earlier.stream().allMatch(version -> version.logBegins(log))) {
             throw new VaultException(
                     "the registry's access log was rewritten; to accept that, give --trust and --force");
         }
         return log;
     }
 
-    /** The files that changed only there; with force, every file that differs, but for new ones here. */
-    private Set<String> toTake(Edition theirs, boolean force) throws IOException {
+    /**
+     * The files that changed there; when beginning afresh, every file that differs, but for new ones here. Force alone
+     * settles only the conflicts, since replacing the policy too could bring back someone who was just removed.
+     */
+    private Set<String> toTake(Edition theirs, boolean force, boolean afresh) throws IOException {
         Map<String, String> base =
                 synced.map(known -> known.edition().digests()).orElse(Map.of());
         Map<String, String> here = folder.contents().entrySet().stream()
                 .collect(toMap(Map.Entry::getKey, file -> Blob.digestOf(file.getValue())));
         Set<String> taken = Edition.differing(here, theirs.digests());
-        if (force) {
+        if (afresh) {
             taken.removeIf(name -> !base.containsKey(name) && !theirs.files().containsKey(name));
             return taken;
         }
         taken.retainAll(Edition.differing(base, theirs.digests()));
         List<String> conflicts =
                 Edition.differing(base, here).stream().filter(taken::contains).toList();
-        if (!conflicts.isEmpty()) {
-            throw new VaultException(
-                    String.join(", ", conflicts)
-                            + " changed both here and in the registry; --force takes the registry's, and keeps yours in: postern vault history");
+        if (!force && !conflicts.isEmpty()) {
+            throw new VaultException(String.join(", ", conflicts)
+                    + " changed both here and in the registry; --force takes the registry's, and keeps yours in: postern vault history"
+                    + (conflicts.contains(Policy.FILE)
+                            ? "; your changes to roles and recipients, removals too, must then be made again"
+                            : ""));
         }
         return taken;
+    }
+
+    /** What was changed here must survive in a snapshot, and those hold only encrypted files. */
+    private void requireReplaceable(String name) throws IOException {
+        if (name.equals(Policy.FILE) || !folder.has(name)) {
+            return;
+        }
+        Bytes here = folder.read(name);
+        boolean isUnchanged = synced.map(known -> known.edition().files().get(name))
+                .filter(pulled -> pulled.digest().equals(Blob.digestOf(here)))
+                .isPresent();
+        if (!isUnchanged && !History.isEncrypted(here)) {
+            throw new VaultException(
+                    name
+                            + " is malformed or holds plain text, so no snapshot can keep it; move it out of the vault, and pull again");
+        }
     }
 
     /** Chaining a damaged log's entries afresh would hide the damage. */
