@@ -64,6 +64,12 @@ class SecretTest {
     }
 
     @Test
+    void aSecretWithAnAccentReadsTheSameInUtf16() {
+        assertThat(Content.of("\uFEFFp\u00e4ssword\r".getBytes(UTF_16LE)).secret())
+                .isEqualTo(Secret.of("p\u00e4ssword"));
+    }
+
+    @Test
     void aBinarySecretStaysAsItIs() {
         byte[] random = {(byte) 0xff, (byte) 0xfe, 0x41, (byte) 0x9c, 0x0a, 0x00};
 

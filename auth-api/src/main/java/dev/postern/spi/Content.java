@@ -58,10 +58,10 @@ public final class Content {
 
     /** The content as a secret. Text loses its byte-order mark and one trailing line end; other bytes stay as they are. */
     public Secret secret() {
-        // Random bytes may happen to begin like UTF-16, so only what is at least half ASCII is believed to be that.
+        // Random bytes may happen to begin like UTF-16, so only what is mostly ASCII is believed to be that.
         return decoded()
                 .filter(text -> encoding(bytes()).equals(UTF_8)
-                        || 2 * text.chars().filter(c -> c < 0x80).count() >= text.length())
+                        || 2 * text.chars().filter(c -> c < 0x80).count() > text.length())
                 .map(text -> Secret.of(text.replaceFirst("(\r\n|\n|\r)\\z", "")))
                 .orElse(bytes);
     }
