@@ -11,6 +11,7 @@ import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.security.GeneralSecurityException;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -38,6 +39,8 @@ public final class Flood {
 
     private void run() throws Exception {
         try (AuthRegistry auth = Checks.unaudited()
+                // Time stands still, so nothing is freed by expiring, and no session is read again to record its use.
+                .clock(InstantSource.fixed(InstantSource.system().instant()))
                 .provider(issuer.provider())
                 .provider(ProviderConfig.ofType("apikey"))
                 .provider(ProviderConfig.ofType("session"))
