@@ -175,7 +175,8 @@ public final class AuthRequest {
          * @throws IllegalArgumentException if the request has a credential of that kind already
          */
         public Builder bearer(String token) {
-            int secondDot = token.indexOf('.', token.indexOf('.') + 1);
+            int firstDot = token.indexOf('.');
+            int secondDot = firstDot < 0 ? -1 : token.indexOf('.', firstDot + 1);
             boolean threeParts = secondDot > 0 && token.indexOf('.', secondDot + 1) < 0;
             Secret secret = Secret.of(token);
             return credential(threeParts ? new Credential.Jwt(secret) : Credential.Opaque.bearer(secret));

@@ -14,6 +14,7 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** One collection of a {@link MemoryStore}. Only {@link #live} may be called without the store's lock. */
 final class Shelf {
@@ -25,12 +26,18 @@ final class Shelf {
     private final NavigableSet<StoredRecord> byExpiry =
             new TreeSet<>(Comparator.comparing(Shelf::expiryOf).thenComparing(StoredRecord::key));
     private long bytes;
+    // Until then every record is live, and a read need not fetch its own expiry from memory.
+    private volatile @Nullable Instant firstExpiry;
 
     Optional<StoredRecord> live(String key, InstantSource clock) {
         StoredRecord stored = records.get(key);
-        return stored != null && (stored.value().expiresAt().isEmpty() || !Expiry.hasPassed(expiryOf(stored), clock))
-                ? Optional.of(stored)
-                : Optional.empty();
+        Instant first = firstExpiry;
+        return stored == null
+                        || (first != null
+                                && Expiry.hasPassed(first, clock)
+                                && Expiry.hasPassed(expiryOf(stored), clock))
+                ? Optional.empty()
+                : Optional.of(stored);
     }
 
     List<StoredRecord> page(String prefix, String after, int limit, InstantSource clock) {
@@ -62,6 +69,7 @@ final class Shelf {
         keys.add(stored.key());
         if (stored.value().expiresAt().isPresent()) {
             byExpiry.add(stored);
+            noteFirstExpiry();
         }
         bytes += sizeOf(stored.key(), stored.value());
     }
@@ -71,8 +79,13 @@ final class Shelf {
         if (old != null) {
             keys.remove(key);
             byExpiry.remove(old);
+            noteFirstExpiry();
             bytes -= sizeOf(key, old.value());
         }
+    }
+
+    private void noteFirstExpiry() {
+        firstExpiry = byExpiry.isEmpty() ? null : expiryOf(byExpiry.first());
     }
 
     void sweep(Instant now) {

@@ -76,7 +76,7 @@ final class SessionJson {
             JsonNode json = JSON.readTree(stored.value().data().toArray());
             return new SessionRecord(
                     Bytes.of(HexFormat.of().parseHex(json.required("sha256").asText())),
-                    json.required("opener").asText(),
+                    json.required("opener").asText().intern(),
                     caller(json),
                     json.optional("scope").map(JsonNode::asText),
                     Instant.parse(json.required("created_at").asText()),
@@ -101,7 +101,7 @@ final class SessionJson {
         json.required("restrictions").forEach(restriction -> caller.restriction(restriction(restriction)));
         json.required("origins")
                 .forEach(origin -> caller.origin(new Origin(
-                        origin.required(0).asText(),
+                        origin.required(0).asText().intern(), // One of a few names, which each request compares.
                         origin.required(1).asText(),
                         origin.required(2).asLong())));
         return caller.build();

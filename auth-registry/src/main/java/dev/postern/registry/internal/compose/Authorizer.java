@@ -7,13 +7,16 @@ import dev.postern.Reason;
 import dev.postern.Restriction;
 import dev.postern.registry.internal.meter.Allowances;
 import dev.postern.registry.internal.policy.Policy;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
 /** What a verified caller may do: the credential's restrictions, then the policy, and then its rate limit. */
 public record Authorizer(Optional<Policy> policy, Allowances allowances) {
     Result authorize(AuthContext context, AuthRequest request, Trace trace) {
-        for (Restriction restriction : context.restrictions()) {
+        List<Restriction> restrictions = context.restrictions();
+        for (int i = 0; i < restrictions.size(); i++) {
+            Restriction restriction = restrictions.get(i);
             if (!restriction.permits(request)) {
                 return new Result.Refused(
                         AuthError.of(Reason.OUT_OF_SCOPE, "The credential is restricted to " + restriction), context);

@@ -21,7 +21,9 @@ public final class FirstMode extends Mode {
     Optional<Result> decide(Round round) {
         Result.Refused mostTelling = null;
         Answer.Verified anonymous = null;
-        for (Member member : round.members()) {
+        List<Member> members = round.members();
+        for (int i = 0; i < members.size(); i++) {
+            Member member = members.get(i);
             Answer answer = round.ask(member);
             if (answer instanceof Answer.Failed failed) {
                 mostTelling = moreTelling(mostTelling, Result.Refused.by(member, failed.error()));

@@ -48,7 +48,9 @@ public final class Ledger {
             return Optional.of(AuthError.of(Reason.EXPIRED, "The credential expired at " + expiry.get()));
         }
         try {
-            for (Origin origin : context.origins()) {
+            List<Origin> origins = context.origins();
+            for (int i = 0; i < origins.size(); i++) {
+                Origin origin = origins.get(i);
                 if (!holds(origin, context)) {
                     return Optional.of(AuthError.of(
                             Reason.REVOKED,

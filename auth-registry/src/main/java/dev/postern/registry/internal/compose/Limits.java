@@ -5,8 +5,8 @@ import dev.postern.AuthRequest;
 import dev.postern.Bytes;
 import dev.postern.Credential;
 import dev.postern.Reason;
-import dev.postern.Secret;
 import dev.postern.spi.Settings;
+import java.util.List;
 import java.util.Optional;
 
 /** How large each part of a request may be. */
@@ -31,7 +31,9 @@ public record Limits(int tokenBytes, int certificates, int signatures, int bodyB
 
     /** The denial of a request with a credential that is over its limit. The body is bounded when it is read. */
     Optional<AuthError> breachBy(AuthRequest request) {
-        for (Credential credential : request.credentials()) {
+        List<Credential> credentials = request.credentials();
+        for (int i = 0; i < credentials.size(); i++) {
+            Credential credential = credentials.get(i);
             if (credential instanceof Credential.Mtls mtls && mtls.chain().size() > certificates) {
                 return tooLarge("The chain has more than " + certificates + " certificates");
             }
@@ -54,7 +56,8 @@ public record Limits(int tokenBytes, int certificates, int signatures, int bodyB
         }
         if (credential instanceof Credential.Opaque opaque) {
             return Math.max(
-                    opaque.value().length(), opaque.otp().map(Secret::length).orElse(0));
+                    opaque.value().length(),
+                    opaque.otp().isPresent() ? opaque.otp().get().length() : 0);
         }
         if (credential instanceof Credential.Mtls mtls) {
             int largest = mtls.peerDn().orElse("").length();

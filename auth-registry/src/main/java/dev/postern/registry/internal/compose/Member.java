@@ -106,8 +106,9 @@ public final class Member implements AutoCloseable {
     }
 
     private boolean takesAnyOf(AuthRequest request) {
-        for (Credential credential : request.credentials()) {
-            if (accepts.contains(credential.kind())) {
+        List<Credential> credentials = request.credentials();
+        for (int i = 0; i < credentials.size(); i++) {
+            if (accepts.contains(credentials.get(i).kind())) {
                 return true;
             }
         }

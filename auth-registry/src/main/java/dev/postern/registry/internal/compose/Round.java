@@ -20,7 +20,8 @@ final class Round {
     private final AuthRequest request;
     private final Ledger ledger;
     private final Trace trace;
-    private final @Nullable Secret claimedToken;
+    private final @Nullable Secret token;
+    private final @Nullable Member claimant;
     private @Nullable List<String> abstentions;
     private boolean wrongGuess;
 
@@ -33,18 +34,15 @@ final class Round {
         this.trace = trace;
         Credential.Opaque opaque =
                 this.request.credential(Credential.Opaque.class).orElse(null);
-        claimedToken = opaque != null
-                        && opaque.scheme() == Credential.Opaque.Scheme.BEARER
-                        && isClaimed(opaque.value(), members)
-                ? opaque.value()
-                : null;
+        token = opaque != null && opaque.scheme() == Credential.Opaque.Scheme.BEARER ? opaque.value() : null;
+        claimant = token == null ? null : firstToClaim(token, members);
     }
 
     /** Two dots make a token look like a JWT, as in PASETO's {@code v4.public.}, but a provider's claim settles it. */
     private static AuthRequest withClaimedTokenAsOpaque(AuthRequest request, List<Member> members) {
         Credential.Jwt jwt = request.credential(Credential.Jwt.class).orElse(null);
         if (jwt == null
-                || !isClaimed(jwt.token(), members)
+                || firstToClaim(jwt.token(), members) == null
                 || request.credential(Credential.Opaque.class).isPresent()) {
             return request;
         }
@@ -54,13 +52,13 @@ final class Round {
                 .build();
     }
 
-    private static boolean isClaimed(Secret token, List<Member> members) {
-        for (Member member : members) {
-            if (member.claims(token)) {
-                return true;
+    private static @Nullable Member firstToClaim(Secret token, List<Member> members) {
+        for (int i = 0; i < members.size(); i++) {
+            if (members.get(i).claims(token)) {
+                return members.get(i);
             }
         }
-        return false;
+        return null;
     }
 
     List<Member> members() {
@@ -76,7 +74,7 @@ final class Round {
     }
 
     Answer ask(Member member) {
-        boolean withheld = claimedToken != null && !member.claims(claimedToken);
+        boolean withheld = token != null && claimant != null && member != claimant && !member.claims(token);
         Answer answer = member.ask(
                 withheld ? request.toBuilder().without(CredentialKind.OPAQUE).build() : request, isBare());
         if (answer instanceof Answer.Verified verified) {
