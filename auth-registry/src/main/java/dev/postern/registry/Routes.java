@@ -37,7 +37,7 @@ public final class Routes {
 
     private final List<Family> families;
 
-    private record Route(PathPattern pattern, Function<Map<String, String>, Access> access) {}
+    private record Route(String text, PathPattern pattern, Function<Map<String, String>, Access> access) {}
 
     /** The routes of one path. */
     private record Family(PathPattern pattern, Map<String, Route> byMethod) {}
@@ -58,6 +58,11 @@ public final class Routes {
      * @param rawPath as it was sent, not decoded
      */
     public Optional<Access> find(String method, String rawPath) {
+        return match(method, rawPath).map(Match::access);
+    }
+
+    /** As {@link #find}, for a host that chooses its handler by the same reading of the path as its guard. */
+    public Optional<Match> match(String method, String rawPath) {
         List<String> path;
         try {
             path = Urls.segmentsOf(rawPath);
@@ -70,10 +75,38 @@ public final class Routes {
                         .flatMap(name -> Stream.ofNullable(family.byMethod().get(name)))
                         .findFirst()
                         .filter(route -> route.pattern().matches(path, String::equals))
-                        .map(route -> route.access().apply(route.pattern().variablesIn(path)));
+                        .map(route -> new Match(route, route.pattern().variablesIn(path)));
             }
         }
         return Optional.empty();
+    }
+
+    /** The route that a request has matched. */
+    public static final class Match {
+        private final String route;
+        private final Map<String, String> variables;
+        private final Access access;
+
+        private Match(Route route, Map<String, String> variables) {
+            this.route = route.text();
+            this.variables = Map.copyOf(variables);
+            access = route.access().apply(variables);
+        }
+
+        /** The route, exactly as it was given to the builder. */
+        public String route() {
+            return route;
+        }
+
+        /** The decoded values of its variables. */
+        public Map<String, String> variables() {
+            return variables;
+        }
+
+        /** What it demands. */
+        public Access access() {
+            return access;
+        }
     }
 
     /**
@@ -118,7 +151,8 @@ public final class Routes {
                     Objects.requireNonNullElse(parts.group(1), ANY_METHOD).toUpperCase(Locale.ROOT);
             Family family = byShape.computeIfAbsent(
                     pattern.shape().toLowerCase(Locale.ROOT), unused -> new Family(pattern, new HashMap<>()));
-            if (family.byMethod().putIfAbsent(method, new Route(pattern, requireNonNull(access, "access"))) != null) {
+            if (family.byMethod().putIfAbsent(method, new Route(route, pattern, requireNonNull(access, "access")))
+                    != null) {
                 throw new IllegalArgumentException("The route " + route + " has been added before");
             }
             return this;

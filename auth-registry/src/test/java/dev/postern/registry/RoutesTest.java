@@ -3,6 +3,8 @@ package dev.postern.registry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -54,5 +56,14 @@ class RoutesTest {
     void aMalformedOrRepeatedRouteIsRefused(String route) {
         assertThatThrownBy(() -> Routes.builder().open("/orders/{a}").open(route))
                 .hasMessageContaining(route);
+    }
+
+    @Test
+    void aMatchNamesItsRouteAndItsDecodedVariables() {
+        Routes.Match match = ROUTES.match("HEAD", "/orders/a%20b/").orElseThrow();
+
+        assertThat(match.route()).isEqualTo("GET /orders/{id}");
+        assertThat(match.variables()).isEqualTo(Map.of("id", "a b"));
+        assertThat(match.access()).isEqualTo(Access.to("orders:read:a b"));
     }
 }
