@@ -9,6 +9,7 @@ import dev.postern.Bytes;
 import dev.postern.Decision;
 import dev.postern.Outcome;
 import dev.postern.Reason;
+import dev.postern.RefusedException;
 import dev.postern.registry.internal.compose.Member;
 import dev.postern.registry.internal.compose.Pipeline;
 import dev.postern.registry.internal.http.Arrival;
@@ -99,6 +100,34 @@ public final class HttpMapping {
                 : refuse(request.build(), NO_ACTION);
     }
 
+    /**
+     * Starts a request whose credential the handler takes from elsewhere, such as a login form or a cookie. It has the
+     * id, the HTTP side and the caller's address as trusted proxies give it, so the throttle and the audit trail know
+     * the caller. It has no credential and no body.
+     *
+     * @throws RefusedException if the headers cannot be read
+     */
+    public AuthRequest.Builder requestTo(String action, HttpArrival arrival) {
+        Arrival facts = arrival.facts();
+        Pipeline pipeline = registry.pipeline();
+        AuthRequest.Builder sent = AuthRequest.to(action);
+        try {
+            pipeline.http().read(facts, pipeline.limits(), sent);
+        } catch (BadRequest bad) {
+            registry.refuse(sent.build(), bad.error());
+            throw new RefusedException(bad.error());
+        }
+        facts.header("x-request-id").ifPresent(sent::id);
+        return fromSameCaller(AuthRequest.to(action), sent.build());
+    }
+
+    private static AuthRequest.Builder fromSameCaller(AuthRequest.Builder request, AuthRequest earlier) {
+        earlier.id().ifPresent(request::id);
+        earlier.source().ifPresent(request::source);
+        earlier.http().ifPresent(request::http);
+        return request;
+    }
+
     private Passage decide(Access access, AuthRequest.Builder builder, Callable<InputStream> body, int limit) {
         AtomicBoolean opened = new AtomicBoolean();
         AtomicBoolean decided = new AtomicBoolean();
@@ -135,12 +164,8 @@ public final class HttpMapping {
         if (access.action().isEmpty() || access.equals(admitted.access())) {
             return admitted;
         }
-        AuthRequest.Builder builder = access.request();
-        AuthRequest earlier = admitted.request();
-        earlier.id().ifPresent(builder::id);
-        earlier.source().ifPresent(builder::source);
-        earlier.http().ifPresent(builder::http);
-        AuthRequest request = builder.build();
+        AuthRequest request =
+                fromSameCaller(access.request(), admitted.request()).build();
         return access.isDeferred()
                 ? new Passage.Admitted(access, admitted.caller(), request, admitted.body())
                 : passage(registry.authorize(admitted.caller(), request), access, request, admitted.body());

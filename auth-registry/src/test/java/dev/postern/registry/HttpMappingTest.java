@@ -11,10 +11,12 @@ import dev.postern.Credential;
 import dev.postern.CredentialKind;
 import dev.postern.Outcome;
 import dev.postern.Reason;
+import dev.postern.RefusedException;
 import dev.postern.Secret;
 import dev.postern.audit.AuditEvent;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.Authentication;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -300,5 +302,26 @@ class HttpMappingTest {
                         .url())
                 .hasToString(scheme + "://inner:8080/");
         assertThat(status(PROXIES, get("/", "X-Forwarded-Proto: ftp"))).isEqualTo(400);
+    }
+
+    @Test
+    void aRequestForALoginFormHasTheForwardedAddressAndNoCredential() {
+        try (AuthRegistry auth = Fixtures.registry()
+                .auditSink(events::add)
+                .set("providers", List.of())
+                .set("http", PROXIES)
+                .build()) {
+            HttpMapping mapping = HttpMapping.of(auth);
+            AuthRequest request = mapping.requestTo(
+                            "login",
+                            get("/", "X-Forwarded-For: 192.0.2.7", "Authorization: Bearer k", "X-Request-Id: r1"))
+                    .build();
+
+            assertThat(request.source().map(InetAddress::getHostAddress)).contains("192.0.2.7");
+            assertThat(request.id()).contains("r1");
+            assertThat(request.credentials()).isEmpty();
+            assertThatThrownBy(() -> mapping.requestTo("login", get("/", "Authorization: Basic !")))
+                    .isInstanceOf(RefusedException.class);
+        }
     }
 }

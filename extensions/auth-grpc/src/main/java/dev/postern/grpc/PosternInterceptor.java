@@ -39,6 +39,7 @@ import javax.net.ssl.SSLSession;
  */
 public final class PosternInterceptor implements ServerInterceptor {
     private static final Context.Key<Passage.Admitted> ADMISSION = Context.key("dev.postern.admission");
+    private static final Context.Key<HttpArrival> OPEN_CALL = Context.key("dev.postern.arrival");
 
     private final AuthRegistry registry;
     private final HttpMapping mapping;
@@ -73,6 +74,19 @@ public final class PosternInterceptor implements ServerInterceptor {
         return ServerInterceptors.useMarshalledMessages(service, new RawMessages());
     }
 
+    /**
+     * Starts a request for the current call, whose credential is in its message. See {@link HttpMapping#requestTo}.
+     *
+     * @throws IllegalStateException unless the current call is to an open route
+     */
+    public AuthRequest.Builder requestTo(String action) {
+        HttpArrival arrival = OPEN_CALL.get();
+        if (arrival == null) {
+            throw new IllegalStateException("No call to an open route is under way on this thread");
+        }
+        return mapping.requestTo(action, arrival);
+    }
+
     /** What to fail a call with after a denial, such as one from {@link AuthRegistry#authorize}. A stranger may see it. */
     public StatusRuntimeException failureOf(AuthRequest request, AuthError error) {
         return Statuses.of(mapping.answer(request, error));
@@ -99,7 +113,10 @@ public final class PosternInterceptor implements ServerInterceptor {
         arrival.body(() -> {
             throw new IOException("Only a unary call with signatures is held until its message arrives");
         });
-        return start(mapping.check(arrival, access), call, headers, next);
+        Passage passage = mapping.check(arrival, access);
+        return passage instanceof Passage.Open
+                ? Contexts.interceptCall(Context.current().withValue(OPEN_CALL, arrival), call, headers, next)
+                : start(passage, call, headers, next);
     }
 
     private <Q, A> ServerCall.Listener<Q> start(
@@ -109,9 +126,7 @@ public final class PosternInterceptor implements ServerInterceptor {
             call.close(failure.getStatus(), Statuses.trailersOf(failure));
             return new ServerCall.Listener<>() {};
         }
-        if (!(passage instanceof Passage.Admitted admitted)) {
-            return next.startCall(call, headers);
-        }
+        Passage.Admitted admitted = (Passage.Admitted) passage;
         Context context = Context.current().withValue(ADMISSION, admitted);
         if (call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.UNARY) {
             return Contexts.interceptCall(context, call, headers, next);

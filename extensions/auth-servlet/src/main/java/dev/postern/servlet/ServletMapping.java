@@ -2,6 +2,7 @@ package dev.postern.servlet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.postern.AuthRequest;
 import dev.postern.registry.Access;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.HttpMapping;
@@ -117,6 +118,11 @@ public final class ServletMapping {
         }
         send(answer, response);
         return false;
+    }
+
+    /** See {@link HttpMapping#requestTo}. */
+    public AuthRequest.Builder requestTo(String action, HttpServletRequest request) {
+        return http.requestTo(action, ServletArrival.of(request, ServletArrival.targetOf(request)));
     }
 
     /** A view of the request that shows its caller, and a body that a provider has read. */
