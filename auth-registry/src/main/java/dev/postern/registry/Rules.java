@@ -1,10 +1,15 @@
 package dev.postern.registry;
 
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Decision;
 import dev.postern.Page;
 import dev.postern.Resource;
 import dev.postern.audit.Actor;
 import dev.postern.audit.AuditEvent;
 import dev.postern.registry.internal.assembly.Live;
+import dev.postern.registry.internal.compose.Result;
+import dev.postern.registry.internal.compose.Trace;
 import dev.postern.registry.internal.policy.Clause;
 import dev.postern.registry.internal.policy.Policy;
 import dev.postern.registry.internal.policy.StoredRules;
@@ -53,6 +58,25 @@ public final class Rules {
         return Optional.ofNullable(configuredById().get(id))
                 .or(() -> stored.find(id))
                 .map(Rule::new);
+    }
+
+    /**
+     * What the caller's restrictions and the policy say of a request, with a trace: to hide a button, or to answer "why
+     * was this denied?". This is not a decision, so never act on it. Nothing is audited or charged, and nothing checks
+     * that the context still holds.
+     */
+    public Decision preview(AuthContext caller, AuthRequest request) {
+        Trace trace = Trace.start();
+        Result result = live.pipeline().authorizer().preview(caller, request, trace);
+        trace.ended(result);
+        return result instanceof Result.Refused refused
+                ? new Decision.Denied(refused.error(), result.rule(), trace.steps())
+                : new Decision.Allowed(caller, result.rule(), trace.steps());
+    }
+
+    /** Whether a rule, which need not be stored, would match this request now. */
+    public boolean wouldMatch(Rule rule, AuthContext caller, AuthRequest request) {
+        return rule.clause.matches(caller, live.pipeline().authorizer().rolesOf(caller), request, live.now());
     }
 
     /**

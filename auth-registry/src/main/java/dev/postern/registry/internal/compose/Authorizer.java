@@ -13,15 +13,19 @@ import java.util.Set;
 /** What a verified caller may do: the credential's restrictions, then the policy, and then its rate limit. */
 public record Authorizer(Optional<Policy> policy, Allowances allowances) {
     Result authorize(AuthContext context, AuthRequest request, Trace trace) {
+        Result result = preview(context, request, trace);
+        return result instanceof Result.Admitted admitted ? charge(admitted, Restriction.Limit.REQUESTS, 1) : result;
+    }
+
+    /** All but the rate limit. */
+    public Result preview(AuthContext context, AuthRequest request, Trace trace) {
         for (Restriction restriction : context.restrictions()) {
             if (!restriction.permits(request)) {
                 return new Result.Refused(
                         AuthError.of(Reason.OUT_OF_SCOPE, "The credential is restricted to " + restriction), context);
             }
         }
-        Result result =
-                policy.isPresent() ? judge(policy.get(), context, request, trace) : new Result.Admitted(context);
-        return result instanceof Result.Admitted admitted ? charge(admitted, Restriction.Limit.REQUESTS, 1) : result;
+        return policy.isPresent() ? judge(policy.get(), context, request, trace) : new Result.Admitted(context);
     }
 
     private static Result judge(Policy policy, AuthContext context, AuthRequest request, Trace trace) {

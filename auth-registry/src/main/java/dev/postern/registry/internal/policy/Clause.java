@@ -1,6 +1,7 @@
 package dev.postern.registry.internal.policy;
 
 import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
 import dev.postern.registry.internal.config.Block;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
@@ -100,6 +101,11 @@ public record Clause(
             map.put("owner_matches_subject", true);
         }
         return map;
+    }
+
+    /** Whether the rule matches a request, by a caller who has or inherits these roles. */
+    public boolean matches(AuthContext caller, Set<String> roles, AuthRequest request, Instant time) {
+        return matches(Question.of(caller, roles, request, time));
     }
 
     boolean matches(Question question) {
