@@ -42,6 +42,7 @@
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
     <module>examples/spring-boot</module>
+    <module>examples/identity-server</module>
     <module>integration</module>
   </modules>
 
@@ -518,6 +519,13 @@
     <profile>
       <!-- Compiles everything; the profile of the same name in examples/quickstart then runs the example. -->
       <id>quickstart</id>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- As quickstart, for examples/identity-server. -->
+      <id>identity-server</id>
       <build>
         <defaultGoal>process-classes</defaultGoal>
       </build>

@@ -1,0 +1,24 @@
+# Postern's own configuration. The server adds its built-in rules, and needs these four providers under these names.
+auth:
+  providers:
+    - type: password
+      roles: [admin, user, guest, viewer, editor, commenter, "svc:*"]
+      totp_issuer: id.example.com
+    - type: jwt
+      name: token
+      issuer: https://id.example.com
+      audience: apps
+      # A service that knows only the published keys takes a revoked token until it expires.
+      issue: {lifetime: 24h, admin_lifetime: 8h, system_lifetime: 365d}
+    - {type: session, lifetime: 8h, idle: 1h, global_admin_roles: admin}
+    - {type: apikey, name: key, principal_prefix: "key:"}
+  roles: {}
+  throttle: {failures: 10/m, shared: true}
+  rate_limits: {shared: true}
+  # http: {trusted_proxies: [10.0.0.5]}
+  store:
+    url: env:IDENTITY_DB_URL # jdbc:postgresql://db.example.com/identity?user=identity&sslmode=verify-full
+    password: env:IDENTITY_DB_PASSWORD
+    audit_retention: 400d # strangers' refused requests are events too
+  master_key: {file: master.key}
+  audit: {database: true, on_failure: deny}

@@ -1,0 +1,125 @@
+package dev.postern.example.identity;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Message;
+import dev.postern.AuthRequest;
+import dev.postern.RefusedException;
+import dev.postern.example.identity.api.Call;
+import dev.postern.example.identity.api.Failure;
+import dev.postern.example.identity.api.Messages;
+import dev.postern.example.identity.api.Operation;
+import dev.postern.example.identity.api.Operations;
+import dev.postern.grpc.PosternInterceptor;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.Routes;
+import io.grpc.Server;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.Status;
+import io.grpc.TlsServerCredentials;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.stub.ServerCalls;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.KeyManager;
+
+/** Serves every operation over gRPC, with TLS. */
+final class GrpcListener {
+    private static final int THREADS = 32;
+    private static final int MOST_WAITING = 4096;
+
+    private final AuthRegistry auth;
+    private final InstantSource clock;
+    private final PosternInterceptor guard;
+    private final Server server;
+    private final ThreadPoolExecutor threads =
+            new ThreadPoolExecutor(THREADS, THREADS, 1, TimeUnit.MINUTES, new ArrayBlockingQueue<>(MOST_WAITING));
+
+    GrpcListener(InetSocketAddress address, KeyManager[] identity, AuthRegistry auth, InstantSource clock) {
+        this.auth = auth;
+        this.clock = clock;
+        Routes.Builder routes = Routes.builder();
+        Map<String, ServerServiceDefinition.Builder> services = new LinkedHashMap<>();
+        for (Operation<?, ?> operation : Operations.all()) {
+            routes.add("/" + operation.method().getFullMethodName(), variables -> operation.access());
+            bind(
+                    operation,
+                    services.computeIfAbsent(
+                            requireNonNull(operation.method().getServiceName()), ServerServiceDefinition::builder));
+        }
+        guard = PosternInterceptor.of(auth, routes.build());
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(
+                        address,
+                        TlsServerCredentials.newBuilder().keyManager(identity).build())
+                .executor(threads)
+                .intercept(guard)
+                .maxInboundMessageSize(Messages.MAX_BYTES)
+                .maxConcurrentCallsPerConnection(64)
+                .handshakeTimeout(10, TimeUnit.SECONDS)
+                .maxConnectionIdle(5, TimeUnit.MINUTES)
+                .maxConnectionAge(1, TimeUnit.HOURS)
+                .maxConnectionAgeGrace(1, TimeUnit.MINUTES);
+        services.values().forEach(service -> builder.addService(service.build()));
+        server = builder.build();
+    }
+
+    private <Q extends Message, A extends Message> void bind(
+            Operation<Q, A> operation, ServerServiceDefinition.Builder service) {
+        service.addMethod(operation.method(), ServerCalls.asyncUnaryCall((request, answers) -> {
+            try {
+                Call call = PosternInterceptor.admission()
+                        .map(admitted -> Call.admitted(auth, clock, admitted))
+                        .orElseGet(() -> Call.open(
+                                auth, clock, guard.requestTo(operation.name()).build()));
+                answers.onNext(operation.invoke(call, request));
+                answers.onCompleted();
+            } catch (RefusedException refused) {
+                answers.onError(guard.failureOf(AuthRequest.to(operation.name()).build(), refused.error()));
+            } catch (RuntimeException e) {
+                answers.onError(statusOf(Failure.of(e, auth)).asRuntimeException());
+            }
+        }));
+    }
+
+    private static Status statusOf(Failure failure) {
+        Status status = switch (failure.status()) {
+            case 400 -> Status.INVALID_ARGUMENT;
+            case 404 -> Status.NOT_FOUND;
+            case 409 -> Status.FAILED_PRECONDITION;
+            case 503 -> Status.UNAVAILABLE;
+            default -> Status.INTERNAL;
+        };
+        return status.withDescription(failure.message());
+    }
+
+    void start() throws IOException {
+        server.start();
+    }
+
+    int port() {
+        return server.getPort();
+    }
+
+    void refuseNewCalls() {
+        server.shutdown();
+    }
+
+    /** Waits so long for the calls under way, and then cancels them. */
+    void stop(Duration grace) {
+        try {
+            server.awaitTermination(grace.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            server.shutdownNow();
+            threads.shutdown();
+        }
+    }
+}

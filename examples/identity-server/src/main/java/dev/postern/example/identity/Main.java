@@ -1,0 +1,105 @@
+package dev.postern.example.identity;
+
+import dev.postern.Secret;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The server's command line. */
+@Command(name = "identity-server", description = "A small single-sign-on service.")
+public final class Main {
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = CommandLine.ScopeType.INHERIT,
+            description = "Show this help.")
+    boolean help;
+
+    private final Terminal terminal;
+
+    private Main(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    /** Runs a command. It exits with 0, with 1 if the command failed, and with 2 if it was misspelt. */
+    public static void main(String[] arguments) {
+        System.exit(run(Terminal.system(), arguments));
+    }
+
+    static int run(Terminal terminal, String... arguments) {
+        return new CommandLine(new Main(terminal))
+                .addSubcommand(AdminCommands.of(terminal))
+                .setExpandAtFiles(false)
+                .setOut(terminal.out())
+                .setErr(terminal.err())
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    terminal.err().println(describe(failure));
+                    return 1;
+                })
+                .execute(arguments);
+    }
+
+    private static String describe(Exception failure) {
+        if (failure instanceof NoSuchFileException missing) {
+            return "There is no file " + missing.getFile();
+        }
+        return failure instanceof FileSystemException || failure.getMessage() == null
+                ? failure.toString()
+                : failure.getMessage();
+    }
+
+    @Command(description = "Serve on this machine, from a folder that is set up at the first start.")
+    void dev(
+            @Option(
+                            names = "--data",
+                            defaultValue = "identity-data",
+                            paramLabel = "FOLDER",
+                            description = "Default: ${DEFAULT-VALUE}")
+                    Path folder)
+            throws IOException, InterruptedException {
+        try (IdentityServer server = open(DevelopmentFolder.prepare(folder, InstantSource.system()))) {
+            server.createFirstAdmin().ifPresent(this::showOnce);
+            listen(server);
+        }
+    }
+
+    @Command(description = "Serve by a settings file.")
+    void serve(@Option(names = "--config", required = true, paramLabel = "FILE") Path file)
+            throws IOException, InterruptedException {
+        try (IdentityServer server = open(file)) {
+            listen(server);
+        }
+    }
+
+    @Command(name = "first-admin", description = "Make the account admin in an empty store, and show its password.")
+    void firstAdmin(@Option(names = "--config", required = true, paramLabel = "FILE") Path file) throws IOException {
+        try (IdentityServer server = open(file)) {
+            showOnce(server.createFirstAdmin()
+                    .orElseThrow(() -> new IllegalStateException("There are accounts already")));
+        }
+    }
+
+    private IdentityServer open(Path file) throws IOException {
+        return IdentityServer.open(ServerSettings.read(file), InstantSource.system(), terminal.variables());
+    }
+
+    private void showOnce(Secret password) {
+        terminal.out()
+                .printf(
+                        "The first admin's password is shown only now.%n  user:     admin%n  password: %s%n",
+                        password.reveal());
+    }
+
+    private void listen(IdentityServer server) throws IOException, InterruptedException {
+        Runtime.getRuntime().addShutdownHook(new Thread(server::close, "identity-shutdown"));
+        server.listen();
+        terminal.out().println("Pages and REST: " + server.url());
+        server.grpcPort().ifPresent(port -> terminal.out().println("gRPC: port " + port));
+        server.awaitClose();
+    }
+}

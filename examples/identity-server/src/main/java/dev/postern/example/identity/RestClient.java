@@ -1,0 +1,131 @@
+package dev.postern.example.identity;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.postern.Secret;
+import dev.postern.example.identity.api.AccountIds;
+import dev.postern.example.identity.api.Messages;
+import dev.postern.example.identity.api.Operation;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLHandshakeException;
+import javax.net.ssl.TrustManagerFactory;
+
+/** Calls operations over REST. It follows no redirect, so a token goes only to the server that was named. */
+final class RestClient {
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final int LARGEST_ANSWER = 16 << 20;
+
+    private final URI server;
+    private final HttpClient http;
+
+    record Answer(int status, Map<String, Object> body) {
+        boolean succeeded() {
+            return status / 100 == 2;
+        }
+
+        @Override
+        public String toString() {
+            return succeeded() ? "Answer[" + status + "]" : "Answer[" + status + " " + body + "]";
+        }
+    }
+
+    /** A client that trusts the certificates in a file, or else the JDK's. */
+    RestClient(URI server, Optional<Path> trusted) throws IOException {
+        if (!"https".equals(server.getScheme()) || server.getHost() == null) {
+            throw new IOException("The server must be an https URL");
+        }
+        this.server = server;
+        HttpClient.Builder client = HttpClient.newBuilder().connectTimeout(PATIENCE);
+        http = (trusted.isPresent() ? client.sslContext(trusting(trusted.get())) : client).build();
+    }
+
+    static SSLContext trusting(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            KeyStore store = KeyStore.getInstance("PKCS12");
+            store.load(null, null);
+            for (Certificate certificate :
+                    CertificateFactory.getInstance("X.509").generateCertificates(in)) {
+                store.setCertificateEntry("trusted" + store.size(), certificate);
+            }
+            TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            trust.init(store);
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, trust.getTrustManagers(), null);
+            return context;
+        } catch (GeneralSecurityException e) {
+            throw new IOException(file + " must hold certificates in PEM", e);
+        }
+    }
+
+    Answer send(Operation<?, ?> operation, Map<String, ?> fields, Optional<Secret> token)
+            throws IOException, InterruptedException {
+        Map<String, Object> rest = new LinkedHashMap<>(fields);
+        String target = operation.path();
+        for (String variable : operation.variables()) {
+            String value = String.valueOf(rest.remove(variable));
+            target = target.replace(
+                    "{" + variable + "}",
+                    escaped(variable.endsWith("_id") ? AccountIds.of(AccountIds.nameOf(value)) : value));
+        }
+        if (operation.takesQuery() && !rest.isEmpty()) {
+            target += rest.entrySet().stream()
+                    .map(field -> field.getKey() + "=" + escaped(field.getValue()))
+                    .collect(joining("&", "?", ""));
+            rest.clear();
+        }
+        HttpRequest.Builder request = HttpRequest.newBuilder(server.resolve(target))
+                .timeout(PATIENCE)
+                .header("Content-Type", "application/json")
+                .method(
+                        operation.verb(),
+                        rest.isEmpty()
+                                ? HttpRequest.BodyPublishers.noBody()
+                                : HttpRequest.BodyPublishers.ofString(Messages.print(rest)));
+        if (token.isPresent()) {
+            // The JDK would quote a value that is no header's.
+            if (!token.get().reveal().matches("[!-~]+")) {
+                throw new IOException("The token file holds no token");
+            }
+            request.header("Authorization", "Bearer " + token.get().reveal());
+        }
+        return answerTo(request.build());
+    }
+
+    private Answer answerTo(HttpRequest request) throws IOException, InterruptedException {
+        HttpResponse<InputStream> response;
+        try {
+            response = http.send(request, HttpResponse.BodyHandlers.ofInputStream());
+        } catch (SSLHandshakeException e) {
+            throw new IOException("The certificate of " + server + " is not trusted; name its issuer with --ca", e);
+        } catch (ConnectException e) {
+            throw new IOException("Nothing answers at " + server, e);
+        }
+        try (InputStream in = response.body()) {
+            String body = new String(in.readNBytes(LARGEST_ANSWER), UTF_8);
+            return new Answer(response.statusCode(), Messages.parse(body.isEmpty() ? "{}" : body));
+        }
+    }
+
+    private static String escaped(Object value) {
+        return URLEncoder.encode(String.valueOf(value), UTF_8).replace("+", "%20");
+    }
+}

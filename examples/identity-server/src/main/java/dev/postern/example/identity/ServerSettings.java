@@ -1,0 +1,68 @@
+package dev.postern.example.identity;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.postern.ConfigException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Where the server listens, and where its other files are. A relative path starts at the file's folder.
+ *
+ * @param auth Postern's own configuration
+ */
+record ServerSettings(
+        InetSocketAddress https, Optional<InetSocketAddress> grpc, Path certificate, Path key, Path auth) {
+    private static final List<String> KEYS = List.of("https", "grpc", "certificate", "key", "auth");
+    private static final Pattern ADDRESS = Pattern.compile("(.+):(\\d{1,5})");
+
+    static ServerSettings read(Path file) throws IOException {
+        JsonNode yaml;
+        try {
+            yaml = YAMLMapper.builder()
+                    .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+                    .build()
+                    .readTree(Files.readAllBytes(file));
+        } catch (JsonProcessingException e) {
+            throw new ConfigException(file + " is not YAML, or repeats a key");
+        }
+        yaml.fieldNames().forEachRemaining(key -> {
+            if (!KEYS.contains(key)) {
+                throw new ConfigException(key + " in " + file + " is not one of " + KEYS);
+            }
+        });
+        Path base = file.toAbsolutePath();
+        return new ServerSettings(
+                address(yaml, "https", file),
+                yaml.has("grpc") ? Optional.of(address(yaml, "grpc", file)) : Optional.empty(),
+                base.resolveSibling(text(yaml, "certificate", file)),
+                base.resolveSibling(text(yaml, "key", file)),
+                base.resolveSibling(text(yaml, "auth", file)));
+    }
+
+    private static String text(JsonNode yaml, String key, Path file) {
+        if (yaml.path(key).asText().isEmpty() || yaml.path(key).isNull()) {
+            throw new ConfigException(file + " needs " + key + ", as text");
+        }
+        return yaml.path(key).asText();
+    }
+
+    private static InetSocketAddress address(JsonNode yaml, String key, Path file) {
+        Matcher parts = ADDRESS.matcher(text(yaml, key, file));
+        if (parts.matches() && Integer.parseInt(parts.group(2)) <= 65_535) {
+            InetSocketAddress address = new InetSocketAddress(parts.group(1), Integer.parseInt(parts.group(2)));
+            if (!address.isUnresolved()) {
+                return address;
+            }
+        }
+        throw new ConfigException(key + " in " + file + " must be an address and a port, such as 0.0.0.0:8443");
+    }
+}

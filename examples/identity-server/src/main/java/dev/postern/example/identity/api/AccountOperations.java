@@ -1,0 +1,207 @@
+package dev.postern.example.identity.api;
+
+import dev.postern.Page;
+import dev.postern.Secret;
+import dev.postern.example.identity.v1.AccountInfo;
+import dev.postern.example.identity.v1.AccountPage;
+import dev.postern.example.identity.v1.AccountRef;
+import dev.postern.example.identity.v1.AccountServiceGrpc;
+import dev.postern.example.identity.v1.CreateAccountRequest;
+import dev.postern.example.identity.v1.PageRequest;
+import dev.postern.example.identity.v1.RoleList;
+import dev.postern.example.identity.v1.RoleRef;
+import dev.postern.example.identity.v1.TagList;
+import dev.postern.example.identity.v1.UpdateAccountRequest;
+import dev.postern.password.Account;
+import java.util.List;
+import java.util.Set;
+
+/** Accounts, with their roles and tags. */
+final class AccountOperations {
+    private static final String ACCOUNT = "/v1/accounts/{account_id}";
+
+    private AccountOperations() {}
+
+    static List<Operation<?, ?>> all() {
+        return List.of(
+                Operation.of(
+                        AccountServiceGrpc.getListAccountsMethod(),
+                        "GET /v1/accounts",
+                        Action.LIST_ACCOUNTS,
+                        "Lists accounts by name",
+                        AccountOperations::list),
+                Operation.of(
+                        AccountServiceGrpc.getCreateAccountMethod(),
+                        "POST /v1/accounts",
+                        Action.CREATE_ACCOUNT,
+                        "Makes a human or a system account",
+                        AccountOperations::create),
+                Operation.of(
+                        AccountServiceGrpc.getGetAccountMethod(),
+                        "GET " + ACCOUNT,
+                        Action.READ_ACCOUNT,
+                        "Describes an account",
+                        (call, request) -> view(call.account(request.getAccountId()))),
+                Operation.of(
+                        AccountServiceGrpc.getUpdateAccountMethod(),
+                        "PATCH " + ACCOUNT,
+                        Action.UPDATE_ACCOUNT,
+                        "Suspends, activates or unlocks an account, or replaces its roles",
+                        AccountOperations::update),
+                Operation.doing(
+                        AccountServiceGrpc.getDeleteAccountMethod(),
+                        "DELETE " + ACCOUNT,
+                        Action.DELETE_ACCOUNT,
+                        "Ends an account for good, with its database credentials",
+                        AccountOperations::delete),
+                Operation.doing(
+                        AccountServiceGrpc.getResetPasswordMethod(),
+                        "PUT " + ACCOUNT + "/password",
+                        Action.RESET_PASSWORD,
+                        "Sets a password, and ends the account's tokens and sessions",
+                        (call, request) -> call.accounts()
+                                .resetPassword(
+                                        call.actor(),
+                                        call.governed(request.getAccountId()),
+                                        Secret.of(request.getNewPassword()))),
+                Operation.of(
+                        AccountServiceGrpc.getGetRolesMethod(),
+                        "GET " + ACCOUNT + "/roles",
+                        Action.READ_ROLES,
+                        "Lists an account's roles",
+                        (call, request) -> rolesOf(call.account(request.getAccountId()))),
+                Operation.of(
+                        AccountServiceGrpc.getSetRolesMethod(),
+                        "PUT " + ACCOUNT + "/roles",
+                        Action.WRITE_ROLES,
+                        "Replaces an account's roles",
+                        (call, request) ->
+                                rolesOf(setRoles(call, call.governed(request.getAccountId()), request.getRolesList()))),
+                Operation.of(
+                        AccountServiceGrpc.getGrantRoleMethod(),
+                        "POST " + ACCOUNT + "/roles",
+                        Action.WRITE_ROLES,
+                        "Adds a role, which counts from the next login",
+                        AccountOperations::grant),
+                Operation.of(
+                        AccountServiceGrpc.getRevokeRoleMethod(),
+                        "DELETE " + ACCOUNT + "/roles/{role}",
+                        Action.WRITE_ROLES,
+                        "Takes a role away, and ends the account's tokens and sessions",
+                        AccountOperations::revoke),
+                Operation.of(
+                        AccountServiceGrpc.getGetTagsMethod(),
+                        "GET " + ACCOUNT + "/tags",
+                        Action.READ_TAGS,
+                        "Lists an account's tags",
+                        (call, request) -> tagsOf(call.account(request.getAccountId()))),
+                Operation.of(
+                        AccountServiceGrpc.getSetTagsMethod(),
+                        "PUT " + ACCOUNT + "/tags",
+                        Action.WRITE_TAGS,
+                        "Replaces an account's tags",
+                        (call, request) -> tagsOf(call.accounts()
+                                .setTags(call.actor(), call.governed(request.getAccountId()), request.getTagsList()))));
+    }
+
+    static AccountInfo view(Account account) {
+        AccountInfo.Builder info = AccountInfo.newBuilder()
+                .setId(AccountIds.of(account.username()))
+                .setUsername(account.username())
+                .setAccountType(Messages.word(account.type()))
+                .setStatus(Messages.word(account.status()))
+                .addAllRoles(account.roles())
+                .addAllTags(account.tags())
+                .setTotpEnabled(account.hasTotp());
+        account.createdAt().map(Messages::time).ifPresent(info::setCreatedAt);
+        account.lockedUntil().map(Messages::time).ifPresent(info::setLockedUntil);
+        return info.build();
+    }
+
+    private static RoleList rolesOf(Account account) {
+        return RoleList.newBuilder().addAllRoles(account.roles()).build();
+    }
+
+    private static TagList tagsOf(Account account) {
+        return TagList.newBuilder().addAllTags(account.tags()).build();
+    }
+
+    private static AccountPage list(Call call, PageRequest request) {
+        Page<Account> accounts = call.accounts().list(request.getAfter(), Messages.pageSize(request.getLimit()));
+        AccountPage.Builder page = AccountPage.newBuilder();
+        accounts.items().forEach(account -> page.addItems(view(account)));
+        accounts.next().ifPresent(page::setNext);
+        return page.build();
+    }
+
+    private static AccountInfo create(Call call, CreateAccountRequest request) {
+        String name = request.getUsername();
+        if (name.startsWith(AccountIds.MARK)) {
+            throw new IllegalArgumentException("A user name may not begin with a tilde");
+        }
+        List<String> roles = request.getRolesList();
+        Roles.requireToGive(call, roles);
+        if (Set.of("", "human").contains(request.getAccountType())) {
+            return view(call.accounts().createHuman(call.actor(), name, Secret.of(request.getPassword()), roles));
+        }
+        if (!request.getAccountType().equals("system") || !request.getPassword().isEmpty()) {
+            throw new IllegalArgumentException("An account is human, with a password, or system, without one");
+        }
+        return view(call.accounts().createSystem(call.actor(), name, roles));
+    }
+
+    private static AccountInfo update(Call call, UpdateAccountRequest request) {
+        String status = request.getStatus();
+        if (!Set.of("", "active", "inactive").contains(status)) {
+            throw new IllegalArgumentException("A status is active or inactive");
+        }
+        String name = call.governed(request.getAccountId());
+        if (request.hasRoles()) {
+            call.require(Action.WRITE_ROLES, name);
+        }
+        Roles.keepingAnAdmin(call, name, status.equals("inactive"), () -> {
+            if (request.hasRoles()) {
+                setRoles(call, name, Messages.texts(request.getRoles()));
+            }
+            return switch (status) {
+                case "active" -> call.accounts().activate(call.actor(), name);
+                case "inactive" -> call.accounts().suspend(call.actor(), name);
+                default -> call.account(request.getAccountId());
+            };
+        });
+        return view(
+                request.getUnlock()
+                        ? call.accounts().unlock(call.actor(), name)
+                        : call.account(request.getAccountId()));
+    }
+
+    private static void delete(Call call, AccountRef request) {
+        String name = call.governed(request.getAccountId());
+        Roles.keepingAnAdmin(call, name, true, () -> call.accounts().delete(call.actor(), name));
+        CredentialOperations.remove(call, name);
+    }
+
+    private static Account setRoles(Call call, String name, List<String> roles) {
+        Set<String> held = call.account(AccountIds.of(name)).roles();
+        Roles.requireToGive(
+                call, roles.stream().filter(role -> !held.contains(role)).toList());
+        return Roles.keepingAnAdmin(
+                call,
+                name,
+                !roles.contains(BuiltIns.ADMIN),
+                () -> call.accounts().setRoles(call.actor(), name, roles));
+    }
+
+    private static RoleList grant(Call call, RoleRef request) {
+        String name = call.governed(request.getAccountId());
+        Roles.requireToGive(call, List.of(request.getRole()));
+        return rolesOf(call.accounts().grantRole(call.actor(), name, request.getRole()));
+    }
+
+    private static RoleList revoke(Call call, RoleRef request) {
+        String name = call.governed(request.getAccountId());
+        String role = request.getRole();
+        return rolesOf(Roles.keepingAnAdmin(
+                call, name, role.equals(BuiltIns.ADMIN), () -> call.accounts().revokeRole(call.actor(), name, role)));
+    }
+}

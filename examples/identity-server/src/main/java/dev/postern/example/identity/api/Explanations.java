@@ -1,0 +1,94 @@
+package dev.postern.example.identity.api;
+
+import com.google.protobuf.Struct;
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Decision;
+import dev.postern.Reason;
+import dev.postern.Resource;
+import dev.postern.Restriction;
+import dev.postern.apikey.ApiKey;
+import dev.postern.example.identity.v1.ExplainRequest;
+import dev.postern.example.identity.v1.Explanation;
+import dev.postern.example.identity.v1.TraceStep;
+import dev.postern.password.Account;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** Answers "why was this denied?", for the very resource that the real request would name. */
+final class Explanations {
+    private Explanations() {}
+
+    static Explanation of(Call call, ExplainRequest request) {
+        Action action = Action.of(request.getAction());
+        String principal = request.getPrincipal();
+        if (principal.startsWith(BuiltIns.KEY_PRINCIPAL)) {
+            ApiKey key = KeyOperations.find(call, principal.substring(BuiltIns.KEY_PRINCIPAL.length()));
+            return key.status() == ApiKey.Status.ACTIVE
+                    ? judged(call, contextOf(key), action, request.getTarget())
+                    : switchedOff(BuiltIns.KEY, "The key is " + Messages.word(key.status()));
+        }
+        Account account = call.account(principal);
+        if (account.status() != Account.Status.ACTIVE) {
+            return switchedOff(BuiltIns.PASSWORD, "The account is " + Messages.word(account.status()));
+        }
+        AuthContext withToken = call.accounts().contextOf(account.username()).toBuilder()
+                .provider(BuiltIns.TOKEN)
+                .exchangedFrom(BuiltIns.PASSWORD)
+                .build();
+        return judged(call, withToken, action, request.getTarget());
+    }
+
+    private static AuthContext contextOf(ApiKey key) {
+        AuthContext.Builder context = AuthContext.of(KeyOperations.principalOf(key))
+                .provider(BuiltIns.KEY)
+                .roles(key.terms().roles());
+        key.terms().actions().map(Restriction.Actions::new).ifPresent(context::restriction);
+        key.terms().resources().map(Restriction.Resources::new).ifPresent(context::restriction);
+        return context.build();
+    }
+
+    private static Explanation switchedOff(String provider, String why) {
+        return Explanation.newBuilder()
+                .setReason(Reason.DISABLED.code())
+                .addTrace(TraceStep.newBuilder()
+                        .setBy(provider)
+                        .setResult("failed")
+                        .setDetail(why))
+                .build();
+    }
+
+    private static Explanation judged(Call call, AuthContext subject, Action action, String target) {
+        Resource resource = Resources.of(call.auth, subject, action, target);
+        Decision decision = call.auth
+                .rules()
+                .preview(subject, AuthRequest.to(action.code()).on(resource).build());
+        Explanation.Builder answer = Explanation.newBuilder()
+                .setAllowed(decision instanceof Decision.Allowed)
+                .addAllRoles(call.auth.rolesOf(subject))
+                .setResource(view(resource));
+        if (decision instanceof Decision.Denied denied) {
+            answer.setReason(denied.error().reason().code());
+        }
+        decision.trace()
+                .forEach(step -> answer.addTraceBuilder()
+                        .setBy(step.by())
+                        .setResult(step.result())
+                        .setDetail(step.detail()));
+        decision.rule()
+                .flatMap(call.auth.rules()::find)
+                .map(PolicyOperations::view)
+                .ifPresent(answer::setRule);
+        return answer.build();
+    }
+
+    private static Struct view(Resource resource) {
+        Map<String, Object> members = new LinkedHashMap<>();
+        resource.type().ifPresent(type -> members.put("type", type));
+        resource.id().ifPresent(id -> members.put("id", id));
+        resource.owner().ifPresent(owner -> members.put("owner", owner));
+        resource.service().ifPresent(service -> members.put("service", service));
+        members.put("tags", resource.tags());
+        return Messages.struct(members);
+    }
+}

@@ -1,0 +1,144 @@
+package dev.postern.example.identity.api;
+
+import com.google.protobuf.util.Durations;
+import dev.postern.Page;
+import dev.postern.Rate;
+import dev.postern.Restriction;
+import dev.postern.apikey.ApiKey;
+import dev.postern.apikey.IssuedKey;
+import dev.postern.apikey.KeyTerms;
+import dev.postern.example.identity.v1.ApiKeyInfo;
+import dev.postern.example.identity.v1.ApiKeyPage;
+import dev.postern.example.identity.v1.ApiKeyServiceGrpc;
+import dev.postern.example.identity.v1.IssueApiKeyRequest;
+import dev.postern.example.identity.v1.NewApiKey;
+import dev.postern.example.identity.v1.PageRequest;
+import dev.postern.example.identity.v1.RotateApiKeyRequest;
+import dev.postern.example.identity.v1.UpdateApiKeyRequest;
+import java.time.Duration;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+
+/** API keys. Each is a principal of its own, so none can pass for an account. */
+final class KeyOperations {
+    private KeyOperations() {}
+
+    static List<Operation<?, ?>> all() {
+        return List.of(
+                Operation.of(
+                        ApiKeyServiceGrpc.getListApiKeysMethod(),
+                        "GET /v1/apikeys",
+                        Action.LIST_KEYS,
+                        "Lists API keys",
+                        KeyOperations::list),
+                Operation.of(
+                        ApiKeyServiceGrpc.getIssueApiKeyMethod(),
+                        "POST /v1/apikeys",
+                        Action.ISSUE_KEY,
+                        "Makes an API key, which is shown once",
+                        KeyOperations::issue),
+                Operation.of(
+                        ApiKeyServiceGrpc.getUpdateApiKeyMethod(),
+                        "PATCH /v1/apikeys/{id}",
+                        Action.MANAGE_KEYS,
+                        "Switches an API key off or on",
+                        KeyOperations::update),
+                Operation.of(
+                        ApiKeyServiceGrpc.getRotateApiKeyMethod(),
+                        "POST /v1/apikeys/{id}/rotate",
+                        Action.ISSUE_KEY,
+                        "Makes an API key in place of another, whose sessions end",
+                        KeyOperations::rotate),
+                Operation.doing(
+                        ApiKeyServiceGrpc.getRevokeApiKeyMethod(),
+                        "DELETE /v1/apikeys/{id}",
+                        Action.MANAGE_KEYS,
+                        "Ends an API key for good",
+                        (call, request) -> call.keys().revoke(call.actor(), governed(call, request.getId()))));
+    }
+
+    static ApiKey find(Call call, String id) {
+        return call.keys().find(id).orElseThrow(() -> new NoSuchElementException("There is no such key"));
+    }
+
+    static String principalOf(ApiKey key) {
+        return BuiltIns.KEY_PRINCIPAL + key.terms().principal().orElse(key.id());
+    }
+
+    private static String governed(Call call, String id) {
+        call.requireToConfer(find(call, id).terms().roles());
+        return id;
+    }
+
+    private static ApiKeyPage list(Call call, PageRequest request) {
+        Page<ApiKey> keys = call.keys().list(request.getAfter(), Messages.pageSize(request.getLimit()));
+        ApiKeyPage.Builder page = ApiKeyPage.newBuilder();
+        keys.items().forEach(key -> page.addItems(view(key)));
+        keys.next().ifPresent(page::setNext);
+        return page.build();
+    }
+
+    private static NewApiKey issue(Call call, IssueApiKeyRequest request) {
+        Roles.requireToGive(call, request.getRolesList());
+        KeyTerms terms = KeyTerms.none().withLabel(request.getLabel()).withRoles(request.getRolesList());
+        if (request.hasActions()) {
+            terms = terms.withActions(Messages.texts(request.getActions()));
+        }
+        if (request.hasAccounts()) {
+            terms = terms.withResources(Messages.texts(request.getAccounts()).stream()
+                    .map(id -> call.account(id).username())
+                    .toList());
+        }
+        if (!request.getRateLimit().isEmpty()) {
+            terms = terms.withRateLimit(Rate.parse(request.getRateLimit()));
+        }
+        if (request.hasExpiresAt()) {
+            terms = terms.withExpiry(Messages.instant(request.getExpiresAt()));
+        }
+        return shown(call.keys().issue(call.actor(), terms));
+    }
+
+    private static ApiKeyInfo update(Call call, UpdateApiKeyRequest request) {
+        if (!request.hasEnabled()) {
+            throw new IllegalArgumentException("Say whether the key is enabled");
+        }
+        String id = governed(call, request.getId());
+        return view(
+                request.getEnabled()
+                        ? call.keys().enable(call.actor(), id)
+                        : call.keys().disable(call.actor(), id));
+    }
+
+    private static NewApiKey rotate(Call call, RotateApiKeyRequest request) {
+        Duration overlap = Duration.ofSeconds(Durations.toSeconds(request.getOverlap()));
+        return shown(call.keys().rotate(call.actor(), governed(call, request.getId()), overlap));
+    }
+
+    private static NewApiKey shown(IssuedKey issued) {
+        return NewApiKey.newBuilder()
+                .setKey(issued.secret().reveal())
+                .setInfo(view(issued.key()))
+                .build();
+    }
+
+    private static ApiKeyInfo view(ApiKey key) {
+        KeyTerms terms = key.terms();
+        ApiKeyInfo.Builder info = ApiKeyInfo.newBuilder()
+                .setId(key.id())
+                .setPrincipal(principalOf(key))
+                .setLabel(terms.label())
+                .setStatus(Messages.word(key.status()))
+                .addAllRoles(terms.roles());
+        terms.actions().map(Messages::list).ifPresent(info::setActions);
+        terms.resources().map(Messages::list).ifPresent(info::setAccounts);
+        terms.expiresAt().map(Messages::time).ifPresent(info::setExpiresAt);
+        Optional.ofNullable(terms.limits().get(Restriction.Limit.REQUESTS))
+                .map(Rate::toString)
+                .ifPresent(info::setRateLimit);
+        key.createdAt().map(Messages::time).ifPresent(info::setCreatedAt);
+        key.lastUsedAt().map(Messages::time).ifPresent(info::setLastUsedAt);
+        key.successor().ifPresent(info::setSuccessor);
+        return info.build();
+    }
+}

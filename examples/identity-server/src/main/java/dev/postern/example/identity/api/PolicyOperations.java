@@ -1,0 +1,116 @@
+package dev.postern.example.identity.api;
+
+import com.google.protobuf.Struct;
+import dev.postern.Page;
+import dev.postern.example.identity.v1.PageRequest;
+import dev.postern.example.identity.v1.PolicyServiceGrpc;
+import dev.postern.example.identity.v1.RulePage;
+import dev.postern.registry.Rule;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.Set;
+
+/** The rules. */
+final class PolicyOperations {
+    private static final String RULES = "/v1/policy/rules";
+
+    /** What it takes to come back and undo a rule. */
+    private static final List<Action> WAY_BACK = List.of(Action.LOG_IN, Action.LIST_RULES, Action.MANAGE_RULES);
+
+    private PolicyOperations() {}
+
+    static List<Operation<?, ?>> all() {
+        return List.of(
+                Operation.of(
+                        PolicyServiceGrpc.getListRulesMethod(),
+                        "GET " + RULES,
+                        Action.LIST_RULES,
+                        "Lists the stored rules, and the built-in ones",
+                        PolicyOperations::list),
+                Operation.of(
+                        PolicyServiceGrpc.getCreateRuleMethod(),
+                        "POST " + RULES,
+                        Action.MANAGE_RULES,
+                        "Stores a rule, which has the keys that it would have in Postern's configuration",
+                        PolicyOperations::create),
+                Operation.of(
+                        PolicyServiceGrpc.getGetRuleMethod(),
+                        "GET " + RULES + "/{id}",
+                        Action.LIST_RULES,
+                        "Gives a rule",
+                        (call, request) -> view(find(call, request.getId()))),
+                Operation.of(
+                        PolicyServiceGrpc.getUpdateRuleMethod(),
+                        "PATCH " + RULES + "/{id}",
+                        Action.MANAGE_RULES,
+                        "Changes some keys of a stored rule; null removes one",
+                        PolicyOperations::update),
+                Operation.doing(
+                        PolicyServiceGrpc.getDeleteRuleMethod(),
+                        "DELETE " + RULES + "/{id}",
+                        Action.MANAGE_RULES,
+                        "Removes a stored rule",
+                        (call, request) -> call.auth.rules().remove(call.actor(), request.getId())),
+                Operation.of(
+                        PolicyServiceGrpc.getExplainMethod(),
+                        "GET /v1/policy/explain",
+                        Action.EXPLAIN,
+                        "Says what the policy would answer a caller now, and why",
+                        Explanations::of));
+    }
+
+    static Struct view(Rule rule) {
+        Map<String, Object> members = rule.toMap();
+        members.putIfAbsent("enabled", true);
+        return Messages.struct(members);
+    }
+
+    private static Rule find(Call call, String id) {
+        return call.auth.rules().find(id).orElseThrow(() -> new NoSuchElementException("There is no such rule"));
+    }
+
+    private static RulePage list(Call call, PageRequest request) {
+        Page<Rule> rules = call.auth.rules().stored(request.getAfter(), Messages.pageSize(request.getLimit()));
+        RulePage.Builder page = RulePage.newBuilder();
+        rules.items().forEach(rule -> page.addItems(view(rule)));
+        rules.next().ifPresent(page::setNext);
+        if (request.getAfter().isEmpty()) {
+            call.auth.rules().configured().forEach(rule -> page.addBuiltIn(view(rule)));
+        }
+        return page.build();
+    }
+
+    private static Struct create(Call call, Struct request) {
+        Rule rule = undoable(call, Rule.fromMap(Messages.toMap(request)));
+        call.auth.rules().add(call.actor(), rule);
+        return view(rule);
+    }
+
+    private static Struct update(Call call, Struct request) {
+        Map<String, Object> changes = Messages.toMap(request);
+        Map<String, Object> members =
+                find(call, Objects.toString(changes.get("id"), "")).toMap();
+        members.putAll(changes);
+        members.values().removeIf(Objects::isNull);
+        Rule rule = undoable(call, Rule.fromMap(members));
+        call.auth.rules().replace(call.actor(), rule);
+        return view(rule);
+    }
+
+    /** A denial binds admins too, so its author must stay able to take it back, also once its time has come. */
+    private static Rule undoable(Call call, Rule rule) {
+        Map<String, Object> timeless = rule.toMap();
+        timeless.keySet().removeAll(Set.of("not_before", "expires_at"));
+        if ("deny".equals(timeless.get("effect"))) {
+            for (Action action : WAY_BACK) {
+                if (call.auth.rules().wouldMatch(Rule.fromMap(timeless), call.caller(), call.request(action, ""))) {
+                    throw new IllegalStateException(
+                            "The rule would deny you " + action.code() + ", so you could not take it back");
+                }
+            }
+        }
+        return rule;
+    }
+}

@@ -1,0 +1,66 @@
+package dev.postern.example.identity.api;
+
+import dev.postern.Page;
+import dev.postern.password.Account;
+import dev.postern.password.Accounts;
+import dev.postern.store.Store;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+
+/** What must hold before a role is given or lost. */
+final class Roles {
+    // Each is a decision with its audit event.
+    private static final int MOST_AT_ONCE = 64;
+
+    private Roles() {}
+
+    /** Refuses roles that do not exist, or that the caller may not confer. */
+    static void requireToGive(Call call, List<String> roles) {
+        if (roles.size() > MOST_AT_ONCE) {
+            throw new IllegalArgumentException("At most " + MOST_AT_ONCE + " roles are given at once");
+        }
+        Set<String> known = call.accounts().grantableRoles();
+        for (String role : roles) {
+            if (known.stream()
+                    .noneMatch(name -> name.endsWith("*")
+                            ? role.startsWith(name.substring(0, name.length() - 1))
+                            : role.equals(name))) {
+                throw new IllegalArgumentException("A role must be one of " + known);
+            }
+        }
+        call.requireToConfer(roles);
+    }
+
+    /**
+     * Makes a change, unless it unseats the last person who is an active admin. Such changes take turns, so that two
+     * admins cannot unseat each other at once on this node.
+     */
+    static synchronized Account keepingAnAdmin(Call call, String name, boolean unseats, Supplier<Account> change) {
+        if (unseats
+                && call.accounts().find(name).filter(Roles::isAdmin).isPresent()
+                && !hasAdminBesides(call.accounts(), name)) {
+            throw new IllegalStateException("This is the last active admin; make another first");
+        }
+        return change.get();
+    }
+
+    private static boolean hasAdminBesides(Accounts accounts, String name) {
+        for (Optional<String> after = Optional.of(""); after.isPresent(); ) {
+            Page<Account> page = accounts.list(after.get(), Store.MAX_PAGE);
+            if (page.items().stream()
+                    .anyMatch(other -> isAdmin(other) && !other.username().equals(name))) {
+                return true;
+            }
+            after = page.next();
+        }
+        return false;
+    }
+
+    private static boolean isAdmin(Account account) {
+        return account.type() == Account.Type.HUMAN
+                && account.status() == Account.Status.ACTIVE
+                && account.roles().contains(BuiltIns.ADMIN);
+    }
+}

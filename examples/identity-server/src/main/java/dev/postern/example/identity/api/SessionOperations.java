@@ -1,0 +1,88 @@
+package dev.postern.example.identity.api;
+
+import dev.postern.Credential;
+import dev.postern.Page;
+import dev.postern.Secret;
+import dev.postern.example.identity.v1.NewSession;
+import dev.postern.example.identity.v1.OpenSessionRequest;
+import dev.postern.example.identity.v1.PageRequest;
+import dev.postern.example.identity.v1.SessionInfo;
+import dev.postern.example.identity.v1.SessionPage;
+import dev.postern.example.identity.v1.SessionRef;
+import dev.postern.example.identity.v1.SessionServiceGrpc;
+import dev.postern.session.OpenedSession;
+import dev.postern.session.Session;
+import java.util.List;
+import java.util.NoSuchElementException;
+
+/** Sessions. The library decides whose a caller may see and end. */
+final class SessionOperations {
+    private SessionOperations() {}
+
+    static List<Operation<?, ?>> all() {
+        return List.of(
+                Operation.open(
+                        SessionServiceGrpc.getOpenSessionMethod(),
+                        "POST /sessions",
+                        "Exchanges an API key or a password for a session",
+                        SessionOperations::open),
+                Operation.of(
+                        SessionServiceGrpc.getListSessionsMethod(),
+                        "GET /sessions",
+                        Action.LIST_SESSIONS,
+                        "Lists the caller's sessions, or for an admin all that are in their scope",
+                        SessionOperations::list),
+                Operation.doing(
+                        SessionServiceGrpc.getRevokeSessionMethod(),
+                        "DELETE /sessions/{id}",
+                        Action.REVOKE_SESSION,
+                        "Ends a session that the caller can list",
+                        SessionOperations::revoke));
+    }
+
+    private static NewSession open(Call stranger, OpenSessionRequest request) {
+        if (request.getKey().isEmpty() == request.getUsername().isEmpty()) {
+            throw new IllegalArgumentException("Give either a key, or a user name and a password");
+        }
+        Call call = stranger.verified(
+                Action.OPEN_SESSION,
+                request.getKey().isEmpty()
+                        ? AuthOperations.password(request.getUsername(), request.getPassword(), request.getTotpCode())
+                        : Credential.Opaque.bearer(Secret.of(request.getKey())));
+        OpenedSession opened = call.sessions().exchange(call.actor());
+        return NewSession.newBuilder()
+                .setToken(opened.token().reveal())
+                .setSession(view(opened.session(), true))
+                .build();
+    }
+
+    private static SessionPage list(Call call, PageRequest request) {
+        Page<Session> sessions =
+                call.sessions().visibleTo(call.actor()).list(request.getAfter(), Messages.pageSize(request.getLimit()));
+        Object current = call.caller().attributes().get("session_id");
+        SessionPage.Builder page = SessionPage.newBuilder();
+        sessions.items()
+                .forEach(session -> page.addItems(view(session, session.id().equals(current))));
+        sessions.next().ifPresent(page::setNext);
+        return page.build();
+    }
+
+    private static void revoke(Call call, SessionRef request) {
+        if (!call.sessions().visibleTo(call.actor()).revoke(request.getId())) {
+            throw new NoSuchElementException("There is no such session");
+        }
+    }
+
+    private static SessionInfo view(Session session, boolean current) {
+        SessionInfo.Builder info = SessionInfo.newBuilder()
+                .setId(session.id())
+                .setPrincipal(session.caller().principal())
+                .addAllRoles(session.caller().roles())
+                .setCurrent(current)
+                .setCreatedAt(Messages.time(session.createdAt()))
+                .setLastUsedAt(Messages.time(session.lastUsedAt()))
+                .setExpiresAt(Messages.time(session.expiresAt()));
+        session.scope().ifPresent(info::setScope);
+        return info.build();
+    }
+}

@@ -1,0 +1,129 @@
+package dev.postern.example.identity.api;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.Page;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
+import dev.postern.Secret;
+import dev.postern.example.identity.v1.AccountRef;
+import dev.postern.example.identity.v1.ListTokensRequest;
+import dev.postern.example.identity.v1.NewToken;
+import dev.postern.example.identity.v1.TokenPage;
+import dev.postern.example.identity.v1.TokenRef;
+import dev.postern.example.identity.v1.TokenServiceGrpc;
+import dev.postern.example.identity.v1.ValidToken;
+import dev.postern.example.identity.v1.ValidateTokenRequest;
+import dev.postern.jwt.IssuedToken;
+import dev.postern.jwt.Token;
+import dev.postern.password.Account;
+import java.util.List;
+import java.util.NoSuchElementException;
+
+/** Checking, issuing and revoking tokens. */
+final class TokenOperations {
+    private TokenOperations() {}
+
+    static List<Operation<?, ?>> all() {
+        return List.of(
+                Operation.open(
+                        TokenServiceGrpc.getValidateTokenMethod(),
+                        "POST /v1/token/validate",
+                        "Checks a token, revocation included. Over REST it may come as the bearer token",
+                        TokenOperations::validate),
+                Operation.of(
+                        TokenServiceGrpc.getIssueServiceTokenMethod(),
+                        "POST /v1/token/issue",
+                        Action.ISSUE_TOKEN,
+                        "Issues a system account's token, in place of any other",
+                        TokenOperations::issue),
+                Operation.doing(
+                                TokenServiceGrpc.getRevokeTokenMethod(),
+                                "DELETE /v1/token/{jti}",
+                                Action.REVOKE_TOKEN,
+                                "Ends a token",
+                                TokenOperations::revoke)
+                        .about((call, request) -> call.tokens()
+                                .find(request.getJti())
+                                .map(Token::subject)
+                                .orElse("")),
+                Operation.of(
+                        TokenServiceGrpc.getListTokensMethod(),
+                        "GET /v1/accounts/{account_id}/tokens",
+                        Action.LIST_TOKENS,
+                        "Lists an account's live tokens",
+                        TokenOperations::list),
+                Operation.doing(
+                        TokenServiceGrpc.getRevokeAllTokensMethod(),
+                        "DELETE /v1/accounts/{account_id}/tokens",
+                        Action.REVOKE_TOKEN,
+                        "Ends all of an account's tokens",
+                        (call, request) -> call.tokens()
+                                .revokeAll(
+                                        call.actor(),
+                                        call.account(request.getAccountId()).username())));
+    }
+
+    static NewToken view(IssuedToken issued) {
+        return NewToken.newBuilder()
+                .setToken(issued.secret().reveal())
+                .setJti(issued.token().id())
+                .setExpiresAt(Messages.time(issued.token().expiresAt()))
+                .build();
+    }
+
+    private static ValidToken validate(Call service, ValidateTokenRequest request) {
+        if (request.getToken().isEmpty()) {
+            throw new RefusedException(Reason.MISSING_CREDENTIAL, "No token was given");
+        }
+        // Without the service's address. Or anyone could have it throttled, by sending it bad tokens to ask about.
+        AuthContext holder = Call.open(
+                        service.auth,
+                        service.clock,
+                        AuthRequest.to(Action.VALIDATE_TOKEN.code()).build())
+                .verified(Action.VALIDATE_TOKEN, new Credential.Jwt(Secret.of(request.getToken())))
+                .caller();
+        ValidToken.Builder valid = ValidToken.newBuilder()
+                .setValid(true)
+                .setSub(holder.principal())
+                .addAllRoles(holder.roles());
+        holder.expiresAt().map(Messages::time).ifPresent(valid::setExpiresAt);
+        return valid.build();
+    }
+
+    private static NewToken issue(Call call, AccountRef request) {
+        Account account = call.account(request.getAccountId());
+        if (account.type() != Account.Type.SYSTEM) {
+            throw new IllegalStateException("A person gets a token only by logging in");
+        }
+        AuthContext subject = call.accounts().contextOf(account.username());
+        if (!subject.principal().equals(call.caller().principal())) {
+            call.requireToConfer(subject.roles());
+        }
+        return view(call.tokens().issue(call.actor(), subject));
+    }
+
+    private static void revoke(Call call, TokenRef request) {
+        if (!call.tokens().revoke(call.actor(), request.getJti())) {
+            throw new NoSuchElementException("There is no such token");
+        }
+    }
+
+    private static TokenPage list(Call call, ListTokensRequest request) {
+        Page<Token> tokens = call.tokens()
+                .list(
+                        call.account(request.getAccountId()).username(),
+                        request.getAfter(),
+                        Messages.pageSize(request.getLimit()));
+        TokenPage.Builder page = TokenPage.newBuilder();
+        tokens.items()
+                .forEach(token -> page.addItemsBuilder()
+                        .setJti(token.id())
+                        .addAllRoles(token.roles())
+                        .setIssuedAt(Messages.time(token.issuedAt()))
+                        .setExpiresAt(Messages.time(token.expiresAt())));
+        tokens.next().ifPresent(page::setNext);
+        return page.build();
+    }
+}

@@ -1,0 +1,68 @@
+package dev.postern.example.identity.web;
+
+import dev.postern.example.identity.api.Call;
+import dev.postern.example.identity.api.Failure;
+import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.Routes;
+import dev.postern.servlet.ServletMapping;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+
+/** Routes the pages and their files. A visitor is known by the session cookie alone. */
+@SuppressWarnings("serial") // The container never stores it.
+final class PageServlet extends HttpServlet {
+    private final AuthRegistry auth;
+    private final InstantSource clock;
+    private final Templates templates = new Templates();
+    private final Map<String, Step> byRoute = new HashMap<>();
+    private final Routes routes;
+
+    private interface Step {
+        void take(Visit visit) throws IOException;
+    }
+
+    PageServlet(AuthRegistry auth, InstantSource clock) {
+        this.auth = auth;
+        this.clock = clock;
+        Templates.assets().forEach((path, asset) -> byRoute.put("GET " + path, visit -> visit.download(asset)));
+        byRoute.put("GET /login", Visit::showLogin);
+        byRoute.put("POST /login", Visit::logIn);
+        byRoute.put("POST /logout", Visit::logOut);
+        for (Screen screen : Screen.all()) {
+            byRoute.put("GET " + screen.path(), visit -> visit.show(screen));
+            byRoute.put("POST " + screen.path(), visit -> visit.submit(screen));
+        }
+        // These only choose the step. A visit verifies the cookie, and each operation authorizes its caller.
+        Routes.Builder builder = Routes.builder();
+        byRoute.keySet().forEach(builder::open);
+        routes = builder.build();
+    }
+
+    @Override
+    protected void service(HttpServletRequest request, HttpServletResponse response) throws IOException {
+        Exchange exchange = new Exchange(request, response);
+        Optional<Routes.Match> match = exchange.match(routes);
+        Visit visit = new Visit(
+                exchange,
+                match.map(Routes.Match::variables).orElse(Map.of()),
+                templates,
+                () -> Call.open(
+                        auth,
+                        clock,
+                        ServletMapping.of(auth).requestTo("page", request).build()));
+        try {
+            match.map(found -> byRoute.get(found.route()))
+                    .orElseThrow(() -> new NoSuchElementException("There is no such page"))
+                    .take(visit);
+        } catch (RuntimeException e) {
+            visit.fail(Failure.of(e, auth));
+        }
+    }
+}

@@ -1,0 +1,61 @@
+package dev.postern.example.identity.web;
+
+import dev.postern.example.identity.api.Call;
+import dev.postern.example.identity.api.Operation;
+import dev.postern.example.identity.api.Operations;
+import freemarker.template.TemplateMethodModelEx;
+import java.util.Map;
+import java.util.NoSuchElementException;
+
+/** What a template is given. All of it comes from operations, called as the visitor. */
+final class View {
+    private final Call call;
+    private final Form address;
+    private final Map<String, Object> model;
+
+    /** A view for a page whose path and query have these fields. */
+    View(Call call, Form address, Map<String, Object> model) {
+        this.call = call;
+        this.address = address;
+        this.model = model;
+        model.put("query", address.firstValues());
+        model.put("may", (TemplateMethodModelEx) arguments -> may(
+                arguments.get(0).toString(),
+                arguments.size() > 1 ? arguments.get(1).toString() : ""));
+    }
+
+    boolean has(String field) {
+        return !address.first(field).isBlank();
+    }
+
+    boolean may(String operation, String accountId) {
+        return Operations.named(operation).isOffered(call, accountId);
+    }
+
+    void put(String name, Object value) {
+        model.put(name, value);
+    }
+
+    /** Shows an operation's answer, without which there is no page. */
+    void show(String name, String operation) {
+        load(name, operation, Map.of());
+    }
+
+    /** Shows an operation's answer, if the visitor may have it and there is one. */
+    void offer(String name, String operation, Map<String, Object> more) {
+        try {
+            if (may(operation, address.first(Operation.ACCOUNT_ID))) {
+                load(name, operation, more);
+            }
+        } catch (NoSuchElementException absent) {
+            model.remove(name);
+        }
+    }
+
+    private void load(String name, String operationName, Map<String, Object> more) {
+        Operation<?, ?> operation = Operations.named(operationName);
+        Map<String, Object> request = address.requestFor(operation);
+        request.putAll(more);
+        model.put(name, operation.invokeWith(call, request));
+    }
+}

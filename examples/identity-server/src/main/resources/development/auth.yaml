@@ -1,0 +1,21 @@
+auth:
+  providers:
+    - type: password
+      roles: [admin, user, guest, viewer, editor, commenter, "svc:*"]
+      totp_issuer: Postern Identity
+    - type: jwt
+      name: token
+      issuer: https://localhost:8443
+      audience: apps
+      issue: {}
+    - type: session
+      lifetime: 8h
+      global_admin_roles: admin
+    - type: apikey
+      name: key
+      principal_prefix: "key:" # no account's name has a colon
+  roles: {}
+  throttle: {failures: 10/m}
+  store: {url: "jdbc:sqlite:identity.db"}
+  master_key: {file: master.key}
+  audit: {database: true, on_failure: deny}
