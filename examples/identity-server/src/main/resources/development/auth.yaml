@@ -11,9 +11,6 @@ auth:
     - type: session
       lifetime: 8h
       global_admin_roles: admin
-    - type: apikey
-      name: key
-      principal_prefix: "key:" # no account's name has a colon
   roles: {}
   throttle: {failures: 10/m}
   store: {url: "jdbc:sqlite:identity.db"}

@@ -55,7 +55,7 @@
   <#if tokens??>
     <@card "Tokens">
       <#if (result.token)??><@secret "Copy this token now. It is not shown again." result.token/></#if>
-      <@table tokens.items ["Id", "Issued (UTC)", "Expires", ""] "No live tokens."; it>
+      <@table tokens.items, ["Id", "Issued (UTC)", "Expires", ""] "No live tokens."; it>
         <@cell "Id"><code>${it.jti}</code></@cell>
         <@cell "Issued"><@when it.issued_at/></@cell>
         <@cell "Expires"><@when it.expires_at/></@cell>

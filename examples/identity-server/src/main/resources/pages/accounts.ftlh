@@ -1,6 +1,6 @@
 <@page "Accounts" "People log in with a password. Services are given a token.">
   <section class="card">
-    <@table listing.items ["Name", "Type", "Status", "Roles", "One-time codes"] "No accounts on this page."; it>
+    <@table listing.items, ["Name", "Type", "Status", "Roles", "One-time codes"] "No accounts on this page."; it>
       <@cell "Name"><a href="/accounts/${it.id}">${it.username}</a></@cell>
       <@cell "Type">${it.account_type}</@cell>
       <@cell "Status"><@badge it.status/><#if it.locked_until??><@badge "locked"/></#if></@cell>

@@ -1,7 +1,7 @@
 <@page "API keys" "A key is a caller of its own, with its own roles. Only its hash is kept.">
   <#if (result.key)??><@secret "Copy this key now. It is not shown again." result.key/></#if>
   <section class="card">
-    <@table listing.items ["Key", "Status", "Roles and bounds", "Last used (UTC)", ""] "No keys yet."; it>
+    <@table listing.items, ["Key", "Status", "Roles and bounds", "Last used (UTC)", ""] "No keys yet."; it>
       <@cell "Key"><code>${it.id}</code><small>${it.label}</small></@cell>
       <@cell "Status"><@badge it.status/><#if it.expires_at??><small>until <@when it.expires_at/></small></#if></@cell>
       <@cell "Roles">

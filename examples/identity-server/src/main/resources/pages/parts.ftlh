@@ -153,7 +153,7 @@
 </#macro>
 
 <#macro eventTable events empty>
-  <@table events ["Time (UTC)", "Event", "By", "About", "Result"] empty; event>
+  <@table events, ["Time (UTC)", "Event", "By", "About", "Result"] empty; event>
     <@cell "Time"><@when time=event.time seconds=true/></@cell>
     <@cell "Event"><code>${event.action!event.type}</code><#if event.action??><small>${event.type}</small></#if></@cell>
     <@cell "By">${event.principal!"unknown"}<small>${event.source!}</small></@cell>

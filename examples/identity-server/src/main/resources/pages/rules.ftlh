@@ -5,7 +5,7 @@
 </#macro>
 <@page "Rules" "Any rule that denies wins. What no rule allows is denied.">
   <@card "Stored rules">
-    <@table listing.items ["Rule", "Effect", "When", ""] "No stored rules yet."; it>
+    <@table listing.items, ["Rule", "Effect", "When", ""] "No stored rules yet."; it>
       <@ruleCells it/>
       <@cell "">
         <#if may("UpdateRule")>
@@ -38,7 +38,7 @@
   </#if>
   <#if listing.built_in?has_content>
     <@card "Built-in rules" "These cannot be changed here.">
-      <@table listing.built_in ["Rule", "Effect", "When"] ""; it><@ruleCells it/></@table>
+      <@table listing.built_in, ["Rule", "Effect", "When"] ""; it><@ruleCells it/></@table>
     </@card>
   </#if>
 </@page>

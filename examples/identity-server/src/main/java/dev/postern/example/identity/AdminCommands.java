@@ -140,10 +140,8 @@ final class AdminCommands implements Callable<Integer> {
                         .orElseThrow(() ->
                                 new IOException("Name a file for the token, with --token-file or IDENTITY_TOKEN_FILE")))
                 : Optional.empty();
-        Optional<Secret> token = operation.action().isPresent()
-                ? Optional.of(
-                        Secret.of(Files.readString(tokenFile.orElseThrow()).strip()))
-                : Optional.empty();
+        Optional<Secret> token =
+                operation.action().isPresent() ? Optional.of(tokenIn(tokenFile.orElseThrow())) : Optional.empty();
 
         Map<String, Object> request = request();
         RestClient.Answer answer = client.send(operation, request, token);
@@ -166,6 +164,13 @@ final class AdminCommands implements Callable<Integer> {
         terminal.out().print(answer.body().isEmpty() ? "" : Messages.print(answer.body()));
         terminal.out().flush();
         return 0;
+    }
+
+    private static Secret tokenIn(Path file) throws IOException {
+        if (Files.notExists(file)) {
+            throw new IOException("There is no token in " + file + "; run admin login first");
+        }
+        return Secret.of(Files.readString(file).strip());
     }
 
     private Optional<String> option(String name) {

@@ -19,10 +19,12 @@ public final class BuiltIns {
 
     private BuiltIns() {}
 
-    /** Adds the rules, and says which credential is good for what. A password is good only for logging in. */
+    /** Adds the rules and API keys, and says which credential is good for what. A password is good only for logging in. */
     public static AuthRegistry.Builder addTo(AuthRegistry.Builder builder) {
         rules().forEach(rule -> builder.rule(rule.withPriority(0)));
-        return builder.set(
+        // No account's name has a colon, so no key can pass for an account.
+builder.provider(ProviderConfig.ofType("apikey").named(KEY).with("principal_prefix", KEY_PRINCIPAL));
+return builder.set(
                 "compositions",
                 List.of(
                         composition("*", TOKEN, SESSION, KEY),

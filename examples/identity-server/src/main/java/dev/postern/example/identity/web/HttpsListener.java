@@ -7,6 +7,9 @@ import java.net.InetSocketAddress;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
@@ -36,11 +39,14 @@ public final class HttpsListener {
     private static final int MOST_CONNECTIONS = 1000;
 
     private final Server server = new Server(new QueuedThreadPool(THREADS));
+    private final GracefulHandler underWay = new GracefulHandler();
     private final ServerConnector connector;
+    private final Duration grace;
 
     /** A listener that, when it is stopped, gives the requests under way so long to finish. */
     public HttpsListener(
             InetSocketAddress address, KeyManager[] identity, AuthRegistry auth, InstantSource clock, Duration grace) {
+        this.grace = grace;
         HttpConfiguration http = new HttpConfiguration();
         http.setSendServerVersion(false);
         SecureRequestCustomizer secure = new SecureRequestCustomizer(false);
@@ -53,6 +59,7 @@ public final class HttpsListener {
         connector = new ServerConnector(server, tls(identity), new HttpConnectionFactory(http));
         connector.setHost(address.getAddress().getHostAddress());
         connector.setPort(address.getPort());
+        connector.setShutdownIdleTimeout(grace.toMillis());
         server.addConnector(connector);
         server.addBean(new NetworkConnectionLimit(MOST_CONNECTIONS, server));
 
@@ -60,9 +67,9 @@ public final class HttpsListener {
         ServletHolder rest = new ServletHolder(new RestServlet(auth, clock));
         Stream.of("/v1/*", "/sessions/*", "/.well-known/*").forEach(paths -> context.addServlet(rest, paths));
         context.addServlet(new ServletHolder(new PageServlet(auth, clock)), "/");
-        server.setHandler(new GracefulHandler(context));
+        underWay.setHandler(context);
+        server.setHandler(underWay);
         server.setErrorHandler(HttpsListener::ownError);
-        server.setStopTimeout(grace.toMillis());
     }
 
     private static SslContextFactory.Server tls(KeyManager[] identity) {
@@ -106,10 +113,19 @@ public final class HttpsListener {
 
     /** Takes no more requests, and waits for those under way. */
     public void stop() {
+        // Jetty's own graceful stop would wait for idle connections too.
+        var unused = connector.shutdown();
+        try {
+            underWay.shutdown().get(grace.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } catch (ExecutionException | TimeoutException e) {
+            LOG.warn("{} requests are cut off", underWay.getCurrentRequestCount());
+        }
         try {
             server.stop();
         } catch (Exception e) {
-            LOG.warn("Some requests were cut off: {}", e.toString());
+            LOG.warn("HTTPS did not stop cleanly: {}", e.toString());
         }
     }
 }

@@ -1,0 +1,184 @@
+package dev.postern.example.identity;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.protobuf.Empty;
+import dev.postern.example.identity.v1.AdminServiceGrpc;
+import dev.postern.testkit.TestAuthority;
+import io.grpc.Grpc;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannel;
+import io.grpc.StatusRuntimeException;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLSocket;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Starting, listening and stopping. */
+@Timeout(value = 5, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class LifecycleTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void theFirstPasswordIsShownOnceAndWorksAfterARestart() throws Exception {
+        Path settings = TestServer.prepare(folder);
+
+        String first = runUntilItListens();
+        assertThat(runUntilItListens()).doesNotContain("password");
+
+        try (TestServer server = TestServer.by(settings, folder.resolve("server.pem"), Map.of())) {
+            server.tryLogIn("admin", new Shell(0, first, "").firstPassword(), "")
+                    .ok();
+        }
+    }
+
+    private String runUntilItListens() throws Exception {
+        Process process = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-XX:TieredStopAtLevel=1",
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Main.class.getName(),
+                        "dev",
+                        "--data",
+                        folder.toString())
+                .redirectErrorStream(true)
+                .start();
+        try (BufferedReader output = process.inputReader(UTF_8)) {
+            String said = String.join(
+                    "\n",
+                    output.lines().takeWhile(line -> !line.startsWith("gRPC")).toList());
+            assertThat(said).contains("https://127.0.0.1:");
+            process.destroy();
+            assertThat(process.waitFor(1, TimeUnit.MINUTES)).isTrue();
+            return said;
+        } finally {
+            process.destroyForcibly();
+        }
+    }
+
+    @Test
+    void neitherPortSpeaksWithoutTls() throws IOException {
+        try (TestServer server = TestServer.in(folder)) {
+            assertThatThrownBy(() -> server.send(HttpRequest.newBuilder(
+                            URI.create("http://127.0.0.1:" + server.url().getPort() + "/v1/health"))))
+                    .hasCauseInstanceOf(IOException.class);
+            ManagedChannel plain = Grpc.newChannelBuilderForAddress(
+                            "127.0.0.1", server.grpcPort(), InsecureChannelCredentials.create())
+                    .build();
+            try {
+                assertThatThrownBy(() -> AdminServiceGrpc.newBlockingStub(plain).health(Empty.getDefaultInstance()))
+                        .isInstanceOf(StatusRuntimeException.class)
+                        .hasMessageContaining("UNAVAILABLE");
+            } finally {
+                plain.shutdownNow();
+            }
+            try (SSLSocket old = connect(server)) {
+                old.setEnabledProtocols(new String[] {"TLSv1.2"});
+                old.setEnabledCipherSuites(new String[] {"TLS_ECDHE_ECDSA_WITH_AES_128_CBC_SHA256"});
+                assertThatThrownBy(old::startHandshake).isInstanceOf(IOException.class);
+            }
+        }
+    }
+
+    private static SSLSocket connect(TestServer server) throws IOException {
+        return (SSLSocket) server.http
+                .sslContext()
+                .getSocketFactory()
+                .createSocket("127.0.0.1", server.url().getPort());
+    }
+
+    @Test
+    void aRequestUnderWayIsAnsweredBeforeTheStoreCloses() throws Exception {
+        String body = "{\"username\":\"admin\",\"password\":\"" + TestServer.PASSWORD + "\"}";
+        try (TestServer server = TestServer.in(folder);
+                SSLSocket socket = connect(server)) {
+            BufferedReader answer = new BufferedReader(new InputStreamReader(socket.getInputStream(), UTF_8));
+            socket.getOutputStream()
+                    .write(
+                            ("POST /v1/auth/login HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: "
+                                            + body.length() + "\r\n\r\n")
+                                    .getBytes(UTF_8));
+            assertThat(answer.readLine()).contains("100 Continue");
+            assertThat(answer.readLine()).isEmpty();
+
+            CompletableFuture<Void> stopped =
+                    CompletableFuture.runAsync(server::stop, task -> new Thread(task).start());
+            while (takesConnections(socket.getPort())) {
+                Thread.sleep(10);
+            }
+            socket.getOutputStream().write(body.getBytes(UTF_8));
+
+            assertThat(answer.readLine()).contains("200 OK");
+            stopped.get();
+        }
+    }
+
+    private static boolean takesConnections(int port) {
+        try (Socket socket = new Socket(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port)) {
+            return socket.isConnected();
+        } catch (IOException refused) {
+            return false;
+        }
+    }
+
+    @Test
+    void aWrongFileStopsTheStartAndIsNamed() throws IOException {
+        TestServer.prepare(folder);
+        Files.writeString(
+                folder.resolve("other.key"),
+                TestAuthority.create(InstantSource.system()).own().privateKeyPem());
+
+        assertThat(failureWith("server.yaml", "https:", "http:")).contains("http in", "server.yaml");
+        assertThat(failureWith("server.yaml", "https: 127.0.0.1:0", "https: 8443"))
+                .contains("an address and a port");
+        assertThat(failureWith("server.yaml", "server.key", "other.key")).contains("other.key is not the key");
+        assertThat(failureWith("server.yaml", "server.key", "server.pem"))
+                .contains("must hold an RSA or EC private key");
+        assertThat(failureWith("server.yaml", "server.key", "lost.key")).contains("There is no file", "lost.key");
+        assertThat(failureWith("auth.yaml", "name: token", "name: jwt")).contains("names no provider");
+assertThat(failureWith("auth.yaml", "issue: {}", "issue: {lifetim: 1h}")).contains("lifetim");
+assertThat(failureWith("auth.yaml", "master.key", "lost.key")).contains("lost.key");
+    }
+
+    private String failureWith(String name, String old, String replacement) throws IOException {
+        Path file = folder.resolve(name);
+        String good = Files.readString(file);
+        Files.writeString(file, good.replace(old, replacement));
+        Shell shell = Shell.run(
+                Map.of(),
+                "",
+                "first-admin",
+                "--config",
+                folder.resolve("server.yaml").toString());
+        Files.writeString(file, good);
+        assertThat(shell.status()).as(old).isEqualTo(1);
+        return shell.err();
+    }
+
+    @Test
+    void aLostMasterKeyIsNotReplaced() throws IOException {
+        TestServer.in(folder).close();
+        Files.delete(folder.resolve("master.key"));
+
+        assertThat(Shell.run(Map.of(), "", "dev", "--data", folder.toString()).err())
+                .contains("put its key back");
+        assertThat(folder.resolve("master.key")).doesNotExist();
+    }
+}

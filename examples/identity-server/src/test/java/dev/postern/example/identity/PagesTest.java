@@ -1,0 +1,160 @@
+package dev.postern.example.identity;
+
+import static dev.postern.example.identity.TestServer.PASSWORD;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.net.http.HttpRequest;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The pages as a browser without scripts sees them, and the requests that no honest browser sends. */
+class PagesTest {
+    private static final List<String> FOR_ADMINS = List.of(
+            "/accounts",
+            "/accounts/admin",
+            "/accounts/payments",
+            "/apikeys",
+            "/policies",
+            "/audit",
+            "/audit?limit=1&notable=true",
+            "/why",
+            "/why?principal=bob&action=roles:write&target=bob",
+            "/why?principal=nobody&action=audit:read");
+    private static final List<String> FOR_ALL = List.of("/", "/pgcreds", "/active-sessions", "/profile");
+
+    private static TestServer server;
+    private static String admin;
+
+    @BeforeAll
+    static void start(@TempDir Path folder) throws IOException {
+        server = TestServer.in(folder);
+        admin = server.logIn("admin");
+        server.addPerson(admin, "bob", "user");
+        server.addService(admin, "payments");
+    }
+
+    @AfterAll
+    static void stop() {
+        server.close();
+    }
+
+    @Test
+    void eachPageIsShownToThoseWhoMaySeeIt() {
+        String asAdmin = logIn("admin");
+        String asBob = logIn("bob");
+
+        for (String path : Stream.concat(FOR_ADMINS.stream(), FOR_ALL.stream()).toList()) {
+            Reply page = get(path, asAdmin).ok();
+            assertThat(page.header("content-security-policy"))
+                    .contains("default-src 'none'", "frame-ancestors 'none'")
+                    .doesNotContain("unsafe");
+            assertThat(page.header("cache-control")).isEqualTo("no-store");
+            assertThat(page.body())
+                    .doesNotContainPattern("(src|href|action)=\"(?!/\\w|/\")")
+                    .doesNotContain("db-secret");
+            assertThat(get(path, asBob).status()).as(path).isEqualTo(FOR_ALL.contains(path) ? 200 : 403);
+            assertThat(get(path, "none=").header("location")).as(path).isEqualTo("/login");
+        }
+        assertThat(get("/nothing", asAdmin).status()).isEqualTo(404);
+        assertThat(get("/accounts/nobody", asAdmin).status()).isEqualTo(404);
+    }
+
+    @Test
+    void aFormNeedsTheTokenOfItsOwnSession() {
+        String cookie = logIn("admin");
+        String own = csrfIn(get("/", cookie));
+        String grant = "do=GrantRole&role=editor&csrf=";
+
+        assertThat(post("/accounts/bob", cookie, grant).status()).isEqualTo(403);
+        assertThat(post("/accounts/bob", cookie, grant + csrfIn(get("/", logIn("admin"))))
+                        .status())
+                .isEqualTo(403);
+        assertThat(server.send(form("/accounts/bob", cookie, grant + own).header("Sec-Fetch-Site", "same-site"))
+                        .status())
+                .isEqualTo(403);
+        assertThat(post("/logout", cookie, "").status()).isEqualTo(403);
+        assertThat(post("/login", "none=", "username=admin&password=" + URLEncoder.encode(PASSWORD, UTF_8))
+                        .status())
+                .isEqualTo(403);
+        assertThat(post("/profile", cookie, "account_id=bob&" + grant + own).status())
+                .isEqualTo(400);
+        assertThat(server.call(admin, "GET /v1/accounts/bob/roles").body()).doesNotContain("editor");
+
+        post("/accounts/bob", cookie, grant + own).ok();
+        assertThat(server.call(admin, "GET /v1/accounts/bob/roles").body()).contains("editor");
+    }
+
+    @Test
+    void theCookieIsGoodOnlyForPagesAndATokenIsNoCookie() {
+        server.send(server.request("/v1/accounts").header("Cookie", logIn("admin")))
+                .isError(401, "missing_credential");
+        assertThat(get("/", "__Host-session=" + admin).header("location")).isEqualTo("/login");
+    }
+
+    @Test
+    void loggingOutEndsTheSession() {
+        String cookie = logIn("bob");
+
+        Reply out = post("/logout", cookie, "csrf=" + csrfIn(get("/", cookie)));
+
+        assertThat(out.header("set-cookie")).contains("Max-Age=0");
+        assertThat(get("/", cookie).header("location")).isEqualTo("/login");
+    }
+
+    @Test
+    void noTemplateTurnsEscapingOff() throws IOException {
+        try (Stream<Path> files = Files.list(Path.of("src/main/resources/pages"))) {
+            assertThat(files)
+                    .isNotEmpty()
+                    .allSatisfy(file -> assertThat(file)
+                            .content(UTF_8)
+                            .doesNotContainIgnoringCase(
+                                    "no_esc", "noesc", "noautoesc", "auto_esc", "outputformat", "output_format"));
+        }
+    }
+
+    private static String logIn(String name) {
+        Reply page = get("/login", "none=").ok();
+        Reply in = post(
+                "/login",
+                cookieIn(page),
+                "csrf=" + csrfIn(page) + "&username=" + name + "&password=" + URLEncoder.encode(PASSWORD, UTF_8));
+        assertThat(in.header("location")).isEqualTo("/");
+        return cookieIn(in);
+    }
+
+    private static String cookieIn(Reply reply) {
+        assertThat(reply.header("set-cookie"))
+                .startsWith("__Host-")
+                .endsWith("; Path=/; Secure; HttpOnly; SameSite=Strict");
+        return reply.header("set-cookie").replaceFirst(";.*", "");
+    }
+
+    private static String csrfIn(Reply page) {
+        return page.body().replaceFirst("(?s).*?name=\"csrf\" value=\"(\\w+)\".*", "$1");
+    }
+
+    private static Reply get(String path, String cookie) {
+        return server.send(server.request(path).header("Cookie", cookie));
+    }
+
+    private static Reply post(String path, String cookie, String fields) {
+        return server.send(form(path, cookie, fields));
+    }
+
+    private static HttpRequest.Builder form(String path, String cookie, String fields) {
+        return server.request(path)
+                .header("Cookie", cookie)
+                .header("Content-Type", "application/x-www-form-urlencoded")
+                .POST(HttpRequest.BodyPublishers.ofString(fields));
+    }
+}
