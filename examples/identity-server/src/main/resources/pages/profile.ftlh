@@ -13,7 +13,7 @@
           <p><@badge "on"/></p>
           <p class="note">Each login takes a code. If you lose your authenticator, an admin can turn codes off.</p>
         <#elseif qr??>
-          <svg id="qr" viewBox="0 0 ${qr.size} ${qr.size}" role="img" aria-label="The QR code for your authenticator" shape-rendering="crispEdges">
+          <svg id="qr" width="${qr.size * 5}" viewBox="0 0 ${qr.size} ${qr.size}" role="img" aria-label="The QR code for your authenticator" shape-rendering="crispEdges">
             <rect width="100%" height="100%" fill="#fff"/><path d="${qr.path}"/>
           </svg>
           <@secret "Or type this key" result.secret/>

@@ -1,6 +1,7 @@
 package dev.postern.example.identity.api;
 
 import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.ProviderConfig;
 import dev.postern.registry.Rule;
 import java.util.List;
 import java.util.Map;
@@ -23,8 +24,8 @@ public final class BuiltIns {
     public static AuthRegistry.Builder addTo(AuthRegistry.Builder builder) {
         rules().forEach(rule -> builder.rule(rule.withPriority(0)));
         // No account's name has a colon, so no key can pass for an account.
-builder.provider(ProviderConfig.ofType("apikey").named(KEY).with("principal_prefix", KEY_PRINCIPAL));
-return builder.set(
+        builder.provider(ProviderConfig.ofType("apikey").named(KEY).with("principal_prefix", KEY_PRINCIPAL));
+        return builder.set(
                 "compositions",
                 List.of(
                         composition("*", TOKEN, SESSION, KEY),
