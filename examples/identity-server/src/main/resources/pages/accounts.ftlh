@@ -5,7 +5,7 @@
       <@cell "Type">${it.account_type}</@cell>
       <@cell "Status"><@badge it.status/><#if it.locked_until??><@badge "locked"/></#if></@cell>
       <@cell "Roles"><@chips it.roles/></@cell>
-      <@cell "Codes"><@badge it.totp_enabled?then("on", "off")/></@cell>
+      <@cell "Codes"><#if it.account_type == "human"><@badge it.totp_enabled?then("on", "off")/><#else><span class="none">–</span></#if></@cell>
     </@table>
     <@more listing/>
   </section>

@@ -2,7 +2,7 @@
   <#if (result.key)??><@secret "Copy this key now. It is not shown again." result.key/></#if>
   <section class="card">
     <@table listing.items, ["Key", "Status", "Roles and bounds", "Last used (UTC)", ""] "No keys yet."; it>
-      <@cell "Key"><code>${it.id}</code><small>${it.label}</small></@cell>
+      <@cell "Key"><code>${it.id}</code><small>${it.label}</small><#if it.principal != "key:" + it.id><small>acts as ${it.principal}</small></#if></@cell>
       <@cell "Status"><@badge it.status/><#if it.expires_at??><small>until <@when it.expires_at/></small></#if></@cell>
       <@cell "Roles">
         <@chips it.roles/>

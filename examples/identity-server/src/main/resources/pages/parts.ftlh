@@ -107,7 +107,7 @@
 <#macro chips names><#list names as name><span class="chip">${name}</span><#else><span class="none">none</span></#list></#macro>
 
 <#macro badge word>
-  <#local tones = {"active": "good", "allow": "good", "allowed": "good", "on": "good", "off": "plain", "deleted": "plain",
+  <#local tones = {"active": "good", "allow": "good", "allowed": "good", "on": "good", "off": "plain", "deleted": "plain", "done": "good",
                    "inactive": "warn", "disabled": "warn", "expired": "plain", "locked": "warn", "throttled": "warn"}>
   <span class="badge ${tones[word]!'bad'}">${word}</span>
 </#macro>
@@ -145,7 +145,9 @@
 <#macro rule it>
   <dl class="facts">
     <#list it as key, value>
-      <#if !["id", "effect", "description", "enabled"]?seq_contains(key) && !(key == "priority" && value == 0)>
+      <#if key == "owner_matches_subject" && value>
+        <dt>resource</dt><dd><@chips ["the caller's own"]/></dd>
+      <#elseif !["id", "effect", "description", "enabled"]?seq_contains(key) && !(key == "priority" && value == 0)>
         <dt>${key?replace("_", " ")}</dt><dd><@chips value?is_sequence?then(value, [value])/></dd>
       </#if>
     </#list>
@@ -158,12 +160,15 @@
     <@cell "Event"><code>${event.action!event.type}</code><#if event.action??><small>${event.type}</small></#if></@cell>
     <@cell "By">${event.principal!"unknown"}<small>${event.source!}</small></@cell>
     <@cell "About">
-      ${event.resource_type!} ${event.resource_id!}
-      <#list event.details!{} as name, value><#if value?has_content><small>${name?replace("_", " ")}: ${value}</small></#if></#list>
+      <span class="none">${event.resource_type!}</span> ${event.resource_id!}
+      <#list event.details!{} as name, value>
+        <#if value?length gt 60><details><summary>${name?replace("_", " ")}</summary><code>${value}</code></details>
+        <#elseif value?has_content><small>${name?replace("_", " ")}: ${value}</small></#if>
+      </#list>
     </@cell>
     <@cell "Result">
-      <@badge event.outcome/>
-      <#if event.reason??><small>${event.reason}<#if event.rule??>: ${event.rule}</#if></small></#if>
+      <@badge (event.outcome == "allowed" && !event.action??)?then("done", event.outcome)/>
+      <#if event.reason??><small>${event.reason}</small><small>${event.rule!}</small></#if>
       <#if event.outcome == "unauthorized" && event.principal?? && event.action?? && event.resource_type! != "role" && may("Explain")>
         <a href="/why?principal=${event.principal?url}&amp;action=${event.action?url}&amp;target=${(event.resource_id!)?url}">Why?</a>
       </#if>

@@ -13,7 +13,12 @@
   <#if answer??>
     <section id="answer" class="card verdict ${answer.allowed?then('good', 'bad')}">
       <h2><#if answer.allowed>Allowed<#else>Denied: <code>${answer.reason}</code></#if></h2>
-      <ol class="trace"><#list answer.trace as step><li><strong>${step.by} ${step.result}</strong> ${step.detail}</li></#list></ol>
+      <ol class="trace">
+        <#list answer.trace as step>
+          <#assign repeats = !step?is_first && step.detail == answer.trace[step?index - 1].detail>
+          <li><strong>${step.by} ${step.result}</strong><#if !repeats && step.detail?has_content>: ${step.detail?replace("^\\w+/\\w+: ", "", "r")}</#if></li>
+        </#list>
+      </ol>
       <#if answer.allowed><p class="note">A token or a session has the roles of its login. After a new role, the caller must log in again.</p></#if>
     </section>
     <#if answer.resource??>

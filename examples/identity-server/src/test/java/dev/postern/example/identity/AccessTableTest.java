@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Operation;
 import dev.postern.example.identity.api.Operations;
+import io.swagger.v3.parser.OpenAPIV3Parser;
+import io.swagger.v3.parser.core.models.SwaggerParseResult;
 import java.io.IOException;
 import java.net.http.HttpRequest;
 import java.nio.file.Files;
@@ -121,8 +123,8 @@ class AccessTableTest {
 
     @Test
     void theOpenApiDocumentIsValid() {
-        io.swagger.v3.parser.core.models.SwaggerParseResult parsed = new io.swagger.v3.parser.OpenAPIV3Parser()
-                .readContents(document().toString());
+        SwaggerParseResult parsed =
+                new OpenAPIV3Parser().readContents(document().toString());
 
         assertThat(parsed.getMessages()).isEmpty();
         assertThat(parsed.getOpenAPI().getPaths()).containsKey("/v1/auth/login");

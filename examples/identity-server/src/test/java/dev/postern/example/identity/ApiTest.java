@@ -216,6 +216,33 @@ class ApiTest {
     }
 
     @Test
+    void aRotatedKeyIsExplainedByThePrincipalThatTheTrailNames() {
+        String first = server.call(admin, "POST /v1/apikeys", "{'roles':['admin'],'actions':['accounts:list']}")
+                .ok()
+                .text("/info/id");
+        Reply second =
+                server.call(admin, "POST /v1/apikeys/" + first + "/rotate").ok();
+        server.call(second.text("/key"), "GET /v1/audit").isError(403, "forbidden");
+        Reply refusal = server.call(admin, "GET /v1/audit?notable=true");
+        String question = "GET /v1/policy/explain?action=audit:read&principal=" + refusal.text("/items/0/principal");
+
+        assertThat(server.call(admin, question).ok().text("/reason"))
+                .isEqualTo(refusal.text("/items/0/reason"))
+                .isEqualTo("out_of_scope");
+        server.call(admin, "DELETE /v1/apikeys/" + second.text("/info/id")).ok();
+        assertThat(server.call(admin, question).text("/trace/0/detail")).isEqualTo("The key is revoked");
+    }
+
+    @Test
+    void aTokenAloneCannotReplaceAnAuthenticator() throws Exception {
+        String seed = server.call(admin, "POST /v1/auth/totp/enroll").ok().text("/secret");
+        server.call(admin, "POST /v1/auth/totp/confirm", "{'code':'" + server.nextCode(seed) + "'}")
+                .ok();
+
+        server.call(admin, "POST /v1/auth/totp/enroll").isError(409, "conflict");
+    }
+
+    @Test
     void aKeysSessionMakesNoKeyEither() {
         String key = server.call(admin, "POST /v1/apikeys", "{'roles':['admin']}")
                 .ok()

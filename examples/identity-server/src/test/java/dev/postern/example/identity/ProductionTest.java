@@ -13,6 +13,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -58,17 +59,33 @@ class ProductionTest {
                         .containsExactly("payments");
 
                 one.call(admin, "DELETE /v1/accounts/payments/tokens").ok();
-                long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
-                while (two.call(service, "GET /v1/auth/me").status() == 200 && System.nanoTime() < deadline) {
-                    Thread.sleep(50);
+                awaitStatus(401, () -> two.call(service, "GET /v1/auth/me"));
+
+                try (TestPostgres other = TestPostgres.create()) {
+                    other.execute("ALTER DATABASE " + postgres.name() + " ALLOW_CONNECTIONS false");
+                    other.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '"
+                            + postgres.name() + "'");
+                    awaitStatus(503, () -> one.call("", "GET /v1/health"));
+                    one.call(admin, "GET /v1/accounts").isError(503, "unavailable");
+                    other.execute("ALTER DATABASE " + postgres.name() + " ALLOW_CONNECTIONS true");
+                    awaitStatus(200, () -> one.call(admin, "GET /v1/accounts"));
                 }
-                two.call(service, "GET /v1/auth/me").isError(401, "invalid_credential");
             }
 
             Files.writeString(folder.resolve("master.key"), "00".repeat(32));
             Shell wrongKey = Shell.run(variables, "", firstAdmin);
             assertThat(wrongKey.status()).isEqualTo(1);
             assertThat(wrongKey.err()).contains("master");
+        }
+    }
+
+    private static void awaitStatus(int status, Supplier<Reply> call) throws InterruptedException {
+        long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+        while (call.get().status() != status) {
+            assertThat(deadline - System.nanoTime())
+                    .as("the time left to answer %d", status)
+                    .isPositive();
+            Thread.sleep(50);
         }
     }
 }

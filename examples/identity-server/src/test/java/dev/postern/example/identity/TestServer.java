@@ -23,7 +23,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.UnaryOperator;
+import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
+import org.bouncycastle.util.encoders.Base32;
 
 /** The development server on free ports, with a clock that the test moves and hashes that are cheap. */
 final class TestServer implements AutoCloseable {
@@ -166,8 +168,8 @@ final class TestServer implements AutoCloseable {
     /** What an authenticator shows in the next period. */
     String nextCode(String base32) throws GeneralSecurityException {
         clock.advance(Duration.ofSeconds(30));
-        javax.crypto.Mac mac = javax.crypto.Mac.getInstance("HmacSHA1");
-        mac.init(new SecretKeySpec(org.bouncycastle.util.encoders.Base32.decode(base32), "HmacSHA1"));
+        Mac mac = Mac.getInstance("HmacSHA1");
+        mac.init(new SecretKeySpec(Base32.decode(base32), "HmacSHA1"));
         byte[] hash = mac.doFinal(ByteBuffer.allocate(8)
                 .putLong(clock.instant().getEpochSecond() / 30)
                 .array());

@@ -17,13 +17,15 @@ import java.util.Map;
 
 /** Answers "why was this denied?", for the very resource that the real request would name. */
 final class Explanations {
+    private static final int MOST_ROTATIONS = 10_000;
+
     private Explanations() {}
 
     static Explanation of(Call call, ExplainRequest request) {
         Action action = Action.of(request.getAction());
         String principal = request.getPrincipal();
         if (principal.startsWith(BuiltIns.KEY_PRINCIPAL)) {
-            ApiKey key = KeyOperations.find(call, principal.substring(BuiltIns.KEY_PRINCIPAL.length()));
+            ApiKey key = latest(call, principal.substring(BuiltIns.KEY_PRINCIPAL.length()));
             return key.status() == ApiKey.Status.ACTIVE
                     ? judged(call, contextOf(key), action, request.getTarget())
                     : switchedOff(BuiltIns.KEY, "The key is " + Messages.word(key.status()));
@@ -37,6 +39,19 @@ final class Explanations {
                 .exchangedFrom(BuiltIns.PASSWORD)
                 .build();
         return judged(call, withToken, action, request.getTarget());
+    }
+
+    /** A rotation keeps the principal, so the audit trail goes on naming the first key. */
+    private static ApiKey latest(Call call, String id) {
+        ApiKey key = KeyOperations.find(call, id);
+        for (int i = 0;
+                i < MOST_ROTATIONS
+                        && key.status() != ApiKey.Status.ACTIVE
+                        && key.successor().isPresent();
+                i++) {
+            key = KeyOperations.find(call, key.successor().orElseThrow());
+        }
+        return key;
     }
 
     private static AuthContext contextOf(ApiKey key) {
