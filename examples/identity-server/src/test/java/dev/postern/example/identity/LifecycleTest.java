@@ -153,8 +153,9 @@ class LifecycleTest {
                 .contains("must hold an RSA or EC private key");
         assertThat(failureWith("server.yaml", "server.key", "lost.key")).contains("There is no file", "lost.key");
         assertThat(failureWith("auth.yaml", "name: token", "name: jwt")).contains("names no provider");
-assertThat(failureWith("auth.yaml", "issue: {}", "issue: {lifetim: 1h}")).contains("lifetim");
-assertThat(failureWith("auth.yaml", "master.key", "lost.key")).contains("lost.key");
+        assertThat(failureWith("auth.yaml", "issue: {}", "issue: {lifetim: 1h}"))
+                .contains("lifetim");
+        assertThat(failureWith("auth.yaml", "master.key", "lost.key")).contains("lost.key");
     }
 
     private String failureWith(String name, String old, String replacement) throws IOException {
