@@ -43,6 +43,7 @@
     <module>examples/custom-provider</module>
     <module>examples/quickstart</module>
     <module>examples/spring-boot</module>
+    <module>examples/identity-server</module>
     <module>integration</module>
     <module>fuzz</module>
   </modules>
@@ -552,6 +553,13 @@
             </executions>
           </plugin>
         </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- As quickstart, for examples/identity-server. -->
+      <id>identity-server</id>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
       </build>
     </profile>
     <profile>
