@@ -1,8 +1,10 @@
 package dev.postern.crypto;
 
 import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
 import java.security.KeyFactory;
 import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.security.Provider;
 import java.security.PublicKey;
 import java.security.Signature;
@@ -57,26 +59,26 @@ final class Backend {
     }
 
     static Check mac(String name, byte[] secret) throws InvalidKeyException {
-Mac keyed;
-try {
-    // The JDK's own can be copied with its key, which costs less than a call into native code.
-    keyed = Mac.getInstance(name);
-} catch (NoSuchAlgorithmException e) {
-    throw new IllegalStateException("This Java platform has no " + name, e);
-}
-SecretKeySpec key = new SecretKeySpec(secret, name);
-keyed.init(key);
-return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
-}
+        Mac keyed;
+        try {
+            // The JDK's own can be copied with its key, which costs less than a call into native code.
+            keyed = Mac.getInstance(name);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("This Java platform has no " + name, e);
+        }
+        SecretKeySpec key = new SecretKeySpec(secret, name);
+        keyed.init(key);
+        return (message, tag) -> MessageDigest.isEqual(copyOf(keyed, key).doFinal(message), tag);
+    }
 
-private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
-try {
-    return (Mac) keyed.clone();
-} catch (CloneNotSupportedException e) {
-    Mac mac = Mac.getInstance(keyed.getAlgorithm());
-    mac.init(key);
-    return mac;
-}
+    private static Mac copyOf(Mac keyed, SecretKeySpec key) throws GeneralSecurityException {
+        try {
+            return (Mac) keyed.clone();
+        } catch (CloneNotSupportedException e) {
+            Mac mac = Mac.getInstance(keyed.getAlgorithm());
+            mac.init(key);
+            return mac;
+        }
     }
 
     /** Looks for the native library when the first key is made. */

@@ -84,7 +84,7 @@ class VerificationKeyTest {
             byte[] secret = "s".repeat(64).getBytes(UTF_8);
             Mac mac = Mac.getInstance("HmacSHA" + algorithm.hashBits());
             mac.init(new SecretKeySpec(secret, "HMAC"));
-            key = VerificationKey.hmac(Secret.of(secret), backend);
+            key = VerificationKey.hmac(Secret.of(secret));
             signature = mac.doFinal(MESSAGE);
         } else {
             KeyPair pair = pairFor(algorithm);

@@ -1,0 +1,58 @@
+package dev.postern.password.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.postern.password.Account;
+import dev.postern.registry.MemoryStore;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class DecoysTest {
+    private static final PasswordHash USUAL = Argon2Hash.decoy(new Argon2Hash.Cost(8, 1, 1));
+    private static final PasswordHash CONFIGURED = PasswordHash.parse("{SHA}9GhyoftjpdqzBywCDABhFP4MvCM=");
+
+    private static List<Decoys.Decoy> decoys(List<PasswordHash> configured, boolean anyStored) {
+        Decoys decoys = new Decoys(new MemoryStore(InstantSource.fixed(Instant.EPOCH)), USUAL);
+        return IntStream.range(0, 64)
+                .mapToObj(i -> decoys.of("name" + i, configured, anyStored))
+                .toList();
+    }
+
+    @Test
+    void unknownNamesCostWhatTheAccountsThatExistCost() {
+        assertThat(decoys(List.of(), false)).extracting(Decoys.Decoy::hash).containsOnly(USUAL);
+        assertThat(decoys(List.of(CONFIGURED), false))
+                .extracting(Decoys.Decoy::hash)
+                .containsOnly(CONFIGURED);
+        assertThat(decoys(List.of(CONFIGURED), true))
+                .extracting(Decoys.Decoy::hash)
+                .containsOnly(USUAL, CONFIGURED);
+    }
+
+    @Test
+    void whichNamesShareARecordDiffersFromStoreToStore() {
+        assertThat(decoys(List.of(), false)).isNotEqualTo(decoys(List.of(), false));
+    }
+
+    @Test
+    void theStoreIsKnownToHaveAccountsOnceOneIsAdded() {
+        StoredAccounts stored = new StoredAccounts(new MemoryStore(InstantSource.fixed(Instant.EPOCH)));
+        assertThat(stored.hasAny()).isFalse();
+        stored.add(new AccountRecord(
+                "robot",
+                Account.Type.SYSTEM,
+                Account.Status.ACTIVE,
+                Set.of(),
+                Set.of(),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty(),
+                ""));
+        assertThat(stored.hasAny()).isTrue();
+    }
+}
