@@ -588,6 +588,20 @@
                 <class>dev.postern.password.internal.AccountDesk*</class>
               </excludedClasses>
               <targetTests>dev.postern.*Test</targetTests>
+              <!-- PIT runs the tests anew for each class that it mutates, so the slow ones stay out. -->
+              <excludedTestClasses>
+                <class>*ContractTest</class>
+                <class>dev.postern.registry.AuditTest</class>
+                <class>dev.postern.registry.ConfigurationTest</class>
+                <class>dev.postern.registry.Http*</class>
+                <class>dev.postern.registry.JsonLinesTest</class>
+                <class>dev.postern.registry.MeteringTest</class>
+                <class>dev.postern.registry.ReloadTest</class>
+                <class>dev.postern.registry.RemoteSourceTest</class>
+                <class>dev.postern.jwt.KeyServerTest</class>
+                <class>dev.postern.jwt.NimbusAgreementTest</class>
+              </excludedTestClasses>
+              <classpathDependencyExcludes>net.jqwik:jqwik-engine</classpathDependencyExcludes>
               <mutationThreshold>90</mutationThreshold>
               <failWhenNoMutations>false</failWhenNoMutations>
               <!-- A mutant that runs out of time counts as killed, so a busy machine must not cause that. -->
@@ -597,7 +611,7 @@
                 <arg>-XX:TieredStopAtLevel=1</arg>
                 <arg>-XX:+UseSerialGC</arg>
                 <arg>-Xmx1g</arg>
-                <arg>-Djqwik.database=</arg>
+                <arg>-XX:-BytecodeVerificationRemote</arg>
                 <arg>-Dorg.slf4j.simpleLogger.defaultLogLevel=warn</arg>
               </jvmArgs>
             </configuration>
