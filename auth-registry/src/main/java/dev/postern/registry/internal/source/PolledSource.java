@@ -17,7 +17,6 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.yaml.snakeyaml.parser.Parser;
 
 /**
  * A {@link Source} that polls content, since file watchers miss the symbolic link that Kubernetes swaps.
