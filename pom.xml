@@ -581,6 +581,7 @@
               <excludedClasses>
                 <class>dev.postern.crypto.SigningKey*</class>
                 <class>dev.postern.jwt.internal.Mint*</class>
+                <class>dev.postern.jwt.internal.IssuingProvider*</class>
                 <class>dev.postern.quorum.internal.RosterDescription*</class>
                 <class>dev.postern.quorum.internal.Visible*</class>
                 <class>dev.postern.apikey.internal.KeyDesk*</class>
@@ -611,6 +612,7 @@
                 <arg>-XX:TieredStopAtLevel=1</arg>
                 <arg>-XX:+UseSerialGC</arg>
                 <arg>-Xmx1g</arg>
+                <arg>-XX:+UnlockDiagnosticVMOptions</arg>
                 <arg>-XX:-BytecodeVerificationRemote</arg>
                 <arg>-Dorg.slf4j.simpleLogger.defaultLogLevel=warn</arg>
               </jvmArgs>

@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class DecoysTest {
+class DecoyChoiceTest {
     private static final PasswordHash USUAL = Argon2Hash.decoy(new Argon2Hash.Cost(8, 1, 1));
     private static final PasswordHash CONFIGURED = PasswordHash.parse("{SHA}9GhyoftjpdqzBywCDABhFP4MvCM=");
 
