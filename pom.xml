@@ -602,6 +602,7 @@
                 <class>dev.postern.jwt.KeyServerTest</class>
                 <class>dev.postern.jwt.NimbusAgreementTest</class>
               </excludedTestClasses>
+              <excludedGroups>slow</excludedGroups>
               <classpathDependencyExcludes>net.jqwik:jqwik-engine</classpathDependencyExcludes>
               <mutationThreshold>90</mutationThreshold>
               <failWhenNoMutations>false</failWhenNoMutations>

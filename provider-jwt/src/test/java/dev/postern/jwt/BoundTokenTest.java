@@ -17,6 +17,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,6 +47,7 @@ class BoundTokenTest extends JwtFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"ES256", "EdDSA", "PS256"})
+    @Tag("slow")
     void aProofWorksOnce(String algorithm) {
         TestDpopKey own = TestDpopKey.generate(clock, algorithm);
         String token = alice().claim("cnf", Map.of("jkt", own.thumbprint(), "unknown", "ignored"))

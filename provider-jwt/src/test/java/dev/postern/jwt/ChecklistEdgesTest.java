@@ -126,6 +126,39 @@ class ChecklistEdgesTest extends JwtFixture {
     }
 
     @Test
+    void anAlgorithmMustSuitBothTheSettingsAndTheKeysPublisher() {
+        ProviderConfig rsa =
+                withKeys("{\"kty\":\"RSA\",\"alg\":\"RS256\",\"e\":\"AQAB\",\"n\":\"" + "_".repeat(344) + "\"}");
+
+        assertThat(check(rsa, alice().header("alg", "RS256"))).isEqualTo("bad_signature");
+        assertThat(check(rsa, alice().header("alg", "PS256"))).isEqualTo("algorithm_not_allowed");
+        assertThat(check(local().with("algorithms", "eddsa"), alice().withoutHeader("kid")))
+                .isEqualTo("alice");
+        assertThat(check(local().with("algorithms", "ES256"), alice())).isEqualTo("algorithm_not_allowed");
+    }
+
+    @Test
+    void aPemFileThatWasCutShortIsRefusedWhole() {
+        String pem = TestAuthority.create(clock).pem();
+
+        assertThat(check(withKeys(pem), alice().header("alg", "ES256"))).isEqualTo("bad_signature");
+        assertThatThrownBy(() -> registry(withKeys(pem + "-----BEGIN PUBLIC KEY-----\nAA")))
+                .hasMessageContaining("has no end");
+    }
+
+    @Test
+    void whatRestsOnADiscoveredKeyIsInDoubtOnceTheKeysAreStale() {
+        AuthRegistry auth = registry(sso.with("max_stale", "30m"));
+        AuthContext caller = ((Decision.Allowed) decide(auth, alice().sign())).context();
+
+        issuer.goDown();
+        clock.advance(Duration.ofMinutes(31));
+        auth.reload();
+
+        assertThat(auth.lapseOf(caller).map(AuthError::reason)).contains(Reason.KEYS_UNAVAILABLE);
+    }
+
+    @Test
     void oneKeyNeedsNoSetAroundIt() throws Exception {
         String jwk = JWKSet.parse(issuer.keySet()).getKeys().get(0).toJSONString();
 

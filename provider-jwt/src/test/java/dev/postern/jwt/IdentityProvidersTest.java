@@ -24,6 +24,7 @@ import java.util.UUID;
 import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -182,6 +183,7 @@ class IdentityProvidersTest extends JwtFixture {
     }
 
     @Test
+    @Tag("slow")
     void aKeyServesOnlyTheAlgorithmThatItsPublisherNamed() {
         issuer.rotate("k", "PS256");
 

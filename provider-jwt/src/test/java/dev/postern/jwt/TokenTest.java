@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -38,6 +39,7 @@ class TokenTest extends JwtFixture {
             strings = {
                 "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "Ed25519"
             })
+    @Tag("slow")
     void everyAsymmetricAlgorithmVerifiesUnlessOthersAreListed(String algorithm) {
         issuer.rotate("k", algorithm);
 
@@ -233,6 +235,7 @@ class TokenTest extends JwtFixture {
     }
 
     @Test
+    @Tag("slow")
     void anUnusablePemBlockSpoilsNoOtherButACutFileIsRefused() throws Exception {
         TestIssuer rsa = issuer("RS256");
         byte[] key = JWKSet.parse(rsa.keySet())

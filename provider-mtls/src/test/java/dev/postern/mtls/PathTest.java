@@ -34,6 +34,7 @@ import org.bouncycastle.asn1.x509.KeyPurposeId;
 import org.bouncycastle.asn1.x509.KeyUsage;
 import org.bouncycastle.asn1.x509.NameConstraints;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -190,6 +191,7 @@ class PathTest extends MtlsFixture {
         "Ed25519,255,Ed25519",
         "Ed448,448,Ed448"
     })
+    @Tag("slow")
     void strongKeysAndSignaturesAreAccepted(String type, int bits, String signature) throws Exception {
         KeyPair keys = keys(type, bits);
         TestAuthority ca = root.certificate("CN=CA").keys(keys).issueAuthority();
@@ -199,6 +201,7 @@ class PathTest extends MtlsFixture {
     }
 
     @Test
+    @Tag("slow")
     void weakKeysAndHashesAreRefusedAnywhereOnThePathUnderEitherPolicy() throws Exception {
         KeyPairGenerator smallCurve = KeyPairGenerator.getInstance("EC", new BouncyCastleProvider());
         smallCurve.initialize(new ECGenParameterSpec("secp192r1"));
@@ -295,6 +298,7 @@ class PathTest extends MtlsFixture {
     }
 
     @Test
+    @Tag("slow")
     void noChangeToOneByteOfAChainIsAdmittedOrThrows() {
         AuthRegistry auth = registry(withCrls(root.crl(), issuing.crl()));
         for (int which = 0; which < 2; which++) {
