@@ -97,6 +97,42 @@ class KeyVerificationTest {
     }
 
     @Test
+    void aStoredKeyIsReadOnceByANodeWithRoomForIt() {
+        stored(KeyTerms.of("robot"));
+        AuthRegistry auth = registry(ProviderConfig.ofType("apikey").with("cache_size", 1));
+
+        assertThat(Stream.of(KEY, WRONG, KEY).map(key -> check(auth, key)))
+                .containsExactly("robot", "invalid_credential", "robot");
+        assertThat(auth.status().providers().get(0).statistics())
+                .isEqualTo(Map.of("cache_misses", 1L, "cache_size", 1L));
+    }
+
+    @Test
+    void aLastUseInALaterFormatIsNotRead() {
+        AuthRegistry auth = stored(KeyTerms.of("robot"));
+        store.commit(List.of(Write.put("postern.keys.used", ID, StoredValue.of(2, Bytes.of("unknown")))));
+
+        assertThat(auth.provider(ApiKeys.class).find(ID).orElseThrow().lastUsedAt())
+                .isEmpty();
+    }
+
+    @Test
+    void theWriterOfLastUsesNeitherHoldsUpAnExitNorOutlivesItsRegistry() throws InterruptedException {
+        Set<Thread> before = Thread.getAllStackTraces().keySet();
+        AuthRegistry auth = stored(KeyTerms.of("robot"));
+        check(auth, KEY);
+        List<Thread> writers = Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> !before.contains(thread) && thread.getName().equals("postern-apikey"))
+                .toList();
+        assertThat(writers).singleElement().matches(Thread::isDaemon);
+
+        auth.close();
+
+        writers.get(0).join(30_000);
+        assertThat(writers.get(0).isAlive()).isFalse();
+    }
+
+    @Test
     void theRightIdWithAWrongSecretIsRefusedWhereverTheKeyIsFound() {
         AuthRegistry configured = configured(Map.of());
         assertThat(List.of(check(configured, KEY), check(configured, WRONG))).containsExactly(ID, "invalid_credential");
