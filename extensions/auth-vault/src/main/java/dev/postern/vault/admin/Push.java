@@ -14,8 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Publishes the folder as the next version. */
-record Push(Folder folder, Repository repository, Optional<Synced> synced, Caller caller) {
+/**
+ * Publishes the folder as the next version.
+ *
+ * @param force whether it may replace a version that a pull refuses, which would otherwise block every push for good
+ */
+record Push(Folder folder, Repository repository, Optional<Synced> synced, Caller caller, boolean force) {
     private static final Duration LOCKED_FOR = Duration.ofMinutes(5);
 
     long signedWith(SigningKey key) throws IOException {
@@ -23,6 +27,9 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
         Policy inForce = synced.map(Synced::policy).orElse(policy);
         Optional<Edition> parent = synced.map(Synced::edition);
         Recipient signer = signerIn(inForce, key);
+        if (force) {
+            requireMayForce(signer);
+        }
         requireSound(policy, parent);
 
         Map<String, Bytes> files = folder.contents();
@@ -80,23 +87,64 @@ record Push(Folder folder, Repository repository, Optional<Synced> synced, Calle
         }
     }
 
-    /** A registry that was emptied or set back may be pushed over. */
-    private void requireNothingNewer(Optional<Edition> parent) {
+    private void requireMayForce(Recipient signer) {
+        if (!signer.isAdmin()) {
+            throw new VaultException("only an admin may force a push");
+        }
+        if (!synced.map(Synced::repository)
+                .equals(Optional.of(repository.reference().toString()))) {
+            throw new VaultException("a push can be forced only to the repository that this copy last used");
+        }
+    }
+
+    private void requireNothingNewer(Optional<Edition> parent) throws IOException {
+        try {
+            requireSeen(parent);
+        } catch (VaultException unseen) {
+            Pull pull = new Pull(folder, repository, synced, caller);
+            if (!force || pull.accepted(Edition.LATEST).isPresent()) {
+                throw unseen;
+            }
+            fallBackToSoundVersion(pull, parent.orElseThrow().number());
+        }
+    }
+
+    /** Sound versions may lie between this copy's and the refused one. To push over them could undo a removal. */
+    private void fallBackToSoundVersion(Pull pull, long ours) throws IOException {
+        long number = ours;
+        while (number < ours + Lineage.MAX_STEPS && repository.has(Edition.tagOf(number + 1))) {
+            number++;
+        }
+        for (; number > ours; number--) {
+            Optional<Artifact> sound = pull.accepted(Edition.tagOf(number));
+            if (sound.isPresent() && Edition.of(sound.get()).number() == number) {
+                repository.put(Edition.LATEST, sound.get());
+                throw new VaultException("nothing was pushed, but the registry was set back to version " + number
+                        + ", the newest that verifies; pull, and push again");
+            }
+        }
+    }
+
+    /** A registry that was emptied or set back may be pushed over, unless someone has pushed to it since. */
+    private void requireSeen(Optional<Edition> parent) throws IOException {
+        Bytes log = new AccessLog(folder).read();
         repository.tagged(Edition.LATEST).map(Edition::of).ifPresent(theirs -> {
             boolean known = parent.filter(ours -> theirs.digest().equals(ours.digest())
-                            || (theirs.id().equals(ours.id()) && theirs.number() < ours.number()))
+                            || (theirs.id().equals(ours.id())
+                                    && theirs.number() < ours.number()
+                                    && !ours.hasForkedFrom(theirs, log)))
                     .isPresent();
             if (!known) {
                 throw new VaultException(
-                        "the registry has version " + theirs.number() + ", which this copy has not seen; pull first");
+                        "the registry has version " + theirs.number()
+                                + ", which this copy has not seen; pull first, and if that version is refused, an admin can replace it with: postern vault push --force");
             }
         });
     }
 
-    private void tag(Artifact artifact, Edition edition, Optional<Edition> parent) {
+    private void tag(Artifact artifact, Edition edition, Optional<Edition> parent) throws IOException {
         requireNothingNewer(parent);
-        // A tag of its own keeps each version from the registry's garbage collection.
-        repository.put("v" + edition.number(), artifact);
+        repository.put(Edition.tagOf(edition.number()), artifact);
         repository.put(Edition.LATEST, artifact);
         if (!repository.tagged(Edition.LATEST).map(Artifact::digest).equals(Optional.of(edition.digest()))) {
             throw new VaultException("someone else pushed at the same moment; pull, and push again");

@@ -144,6 +144,31 @@ class VaultTest {
     }
 
     @Test
+    void aRestoreDoesNotLetInARecipientWrittenIntoThePolicy() throws IOException {
+        long good = lastSnapshot();
+        alice.set("rw/app.yaml#/token", "mistake");
+        alice.edit(Policy.FILE, text -> text.replace("role: reader", "role: deployer"));
+
+        assertThatThrownBy(() -> alice.vault().restore(good, Optional.empty()))
+                .hasMessageContaining("not encrypted to ci");
+        assertThatThrownBy(() -> ci.get("rw/app.yaml#/token")).hasMessageContaining("not encrypted to this identity");
+    }
+
+    @Test
+    void aPrivateKeyGivenInPlaceOfANameIsNotQuoted() throws IOException {
+        String pem = Files.readString(alice.file("key"));
+        String identity = Files.readAllLines(alice.file("age")).get(1);
+
+        assertThatThrownBy(() -> KeyFiles.signingKey(Path.of(pem)))
+                .hasMessage("there is no file (a private key, not shown)");
+        assertThatThrownBy(() -> alice.vault()
+                        .addRecipient(
+                                identity, "reader", person("eve").file("pub").toString()))
+                .hasMessageContaining("a name has up to 64")
+                .hasMessageNotContaining(identity.substring(20));
+    }
+
+    @Test
     void otherKeyServicesAreDroppedOnlyWhenAsked() throws IOException {
         alice.edit("ro/app.yaml", text -> text + "    pgp: [{fp: ABCD}]\n");
 
@@ -169,6 +194,23 @@ class VaultTest {
         assertThatThrownBy(() -> alice.remove("ro/app.yaml")).hasMessageContaining("is used by orders");
         assertThatThrownBy(() -> alice.remove("ro/app.yaml#/nothing")).hasMessageContaining("no key /nothing");
 
+        assertThat(alice.text("ro/app.yaml")).isEqualTo(before);
+    }
+
+    @Test
+    void aKeyInsideAMapThatIsInUseIsNotRemoved() throws IOException {
+        alice.set("ro/app.yaml#/jwt/secret", "x");
+        alice.edit(Policy.FILE, text -> text + "    ro/app.yaml#/jwt: orders\n");
+
+        assertThatThrownBy(() -> alice.remove("ro/app.yaml#/jwt/secret")).hasMessageContaining("is used by orders");
+    }
+
+    @Test
+    void aKeyThatAShellLeftEmptyNeitherRemovesTheFileNorIsSet() throws IOException {
+        String before = alice.text("ro/app.yaml");
+
+        assertThatThrownBy(() -> alice.remove("ro/app.yaml#")).hasMessageContaining("name a key");
+        assertThatThrownBy(() -> alice.set("ro/app.yaml#/", "x")).hasMessageContaining("name a key");
         assertThat(alice.text("ro/app.yaml")).isEqualTo(before);
     }
 
