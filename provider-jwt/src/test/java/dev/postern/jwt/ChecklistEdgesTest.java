@@ -59,6 +59,21 @@ class ChecklistEdgesTest extends JwtFixture {
     }
 
     @Test
+    void theProofsOfTwoKeysMayHaveTheSameId() {
+        AuthRegistry auth = registry(local());
+
+        assertThat(Stream.generate(() -> TestDpopKey.generate(clock, "ES256"))
+                        .limit(2)
+                        .map(key -> {
+                            String token = alice().claim("cnf", Map.of("jkt", key.thumbprint()))
+                                    .sign();
+                            return gist(present(
+                                    auth, token, key.proof("GET", URL, token).claim("jti", "1")));
+                        }))
+                .containsExactly("alice", "alice");
+    }
+
+    @Test
     void aLongTokenTakesTheRoomOfSeveral() {
         AuthRegistry auth = registry(local().with("cache_size", 1));
 

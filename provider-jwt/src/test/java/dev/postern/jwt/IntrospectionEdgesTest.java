@@ -91,6 +91,17 @@ class IntrospectionEdgesTest extends JwtFixture {
     }
 
     @Test
+    void aCallThatIsInterruptedBeforeItsTurnIsAnOutage() {
+        AuthRegistry auth = registry(introspecting("verify", "30s"));
+
+        Thread.currentThread().interrupt();
+        Decision decision = bearing(auth, "token");
+
+        assertThat(Thread.interrupted()).isTrue();
+        assertThat(gist(decision)).isEqualTo("introspection_unavailable");
+    }
+
+    @Test
     void anEmptyTokenIsNotSent() {
         assertThat(gist(bearing(registry(introspecting("verify", "30s")), ""))).isEqualTo("no_matching_provider");
     }
