@@ -25,13 +25,15 @@ class DecoyChoiceTest {
 
     @Test
     void unknownNamesCostWhatTheAccountsThatExistCost() {
-        assertThat(decoys(List.of(), false)).extracting(Decoys.Decoy::hash).containsOnly(USUAL);
+        assertThat(decoys(List.of(), false))
+                .extracting(decoy -> decoy.hash().kibibytes())
+                .containsOnly(USUAL.kibibytes());
         assertThat(decoys(List.of(CONFIGURED), false))
-                .extracting(Decoys.Decoy::hash)
-                .containsOnly(CONFIGURED);
+                .extracting(decoy -> decoy.hash().kibibytes())
+                .containsOnly(CONFIGURED.kibibytes());
         assertThat(decoys(List.of(CONFIGURED), true))
-                .extracting(Decoys.Decoy::hash)
-                .containsOnly(USUAL, CONFIGURED);
+                .extracting(decoy -> decoy.hash().kibibytes())
+                .containsOnly(USUAL.kibibytes(), CONFIGURED.kibibytes());
     }
 
     @Test

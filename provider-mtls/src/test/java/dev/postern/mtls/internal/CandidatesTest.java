@@ -1,0 +1,70 @@
+package dev.postern.mtls.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.postern.testkit.MovableClock;
+import dev.postern.testkit.TestAuthority;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Optional;
+import org.bouncycastle.util.Selector;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The budget of one search, to the last step. */
+class CandidatesTest {
+    private static final Selector<X509Certificate> ANY = new Selector<>() {
+        @Override
+        public boolean match(X509Certificate certificate) {
+            return true;
+        }
+
+        @Override
+        public Object clone() {
+            return this;
+        }
+    };
+
+    private final TestAuthority root = TestAuthority.create(MovableClock.at("2130-01-01T00:00:00Z"));
+    private final TestAuthority issuing = root.intermediate("CN=Issuing CA");
+
+    private Candidates candidates(List<X509Certificate> configured) throws Exception {
+        X509Certificate anchor = X509.certificate(root.own().x509().getEncoded());
+        return new Candidates(
+                List.of(
+                        issuing.certificate("CN=a").issue().x509(),
+                        issuing.own().x509(),
+                        anchor),
+                new Trust(
+                        Trust.Loaded.of(new Anchors(List.of(anchor), ValidationPolicy.PERMISSIVE)),
+                        Optional.of(Trust.Loaded.of(configured)),
+                        Optional.empty()));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, 64", "true, 128"})
+    void eachIssuerIsOfferedOnceAStepUntilTheStepsRunOut(boolean configured, int steps) throws Exception {
+        X509Certificate issuer = issuing.own().x509();
+        Candidates candidates = candidates(configured ? List.of(issuer) : List.of());
+
+        for (int step = 0; step < steps; step++) {
+            assertThat(candidates.getMatches(ANY)).containsExactly(issuer);
+        }
+
+        assertThat(candidates.ranOut()).isFalse();
+        assertThat(candidates.getMatches(ANY)).isEmpty();
+        assertThat(candidates.ranOut()).isTrue();
+    }
+
+    @Test
+    void whatIsWithheldComesBackOnItsRelease() throws Exception {
+        Candidates candidates = candidates(List.of());
+        List<X509Certificate> issuers = List.of(issuing.own().x509());
+
+        candidates.withhold(issuers);
+        assertThat(candidates.getMatches(ANY)).isEmpty();
+        candidates.release(issuers);
+        assertThat(candidates.getMatches(ANY)).isEqualTo(issuers);
+    }
+}
