@@ -10,6 +10,7 @@ import dev.postern.Bytes;
 import dev.postern.Credential;
 import dev.postern.Decision;
 import dev.postern.Origin;
+import dev.postern.RefusedException;
 import dev.postern.Restriction;
 import dev.postern.Secret;
 import dev.postern.audit.Actor;
@@ -88,6 +89,26 @@ class SessionVerificationTest {
                         .credential(new Credential.Opaque(Credential.Opaque.Scheme.BASIC, token, Optional.empty()))
                         .build()))
                 .isInstanceOf(Authentication.Abstained.class);
+    }
+
+    @Test
+    void knowingItsIdEndsNobodyElsesSession() {
+        OpenedSession alices = open();
+
+        assertThat(sessions.visibleTo(as(AuthContext.of("mallory")))
+                        .revoke(alices.session().id()))
+                .isFalse();
+        assertThat(check(auth, alices.token().reveal())).isEqualTo("alice");
+    }
+
+    @Test
+    void aCallerThatIsConfinedTwiceHasOnlyTheScopesThatBothName() {
+        Actor caller = as(AuthContext.of("alice")
+                .attribute("session_scope", List.of("a", "b"))
+                .restriction(new Restriction.Resources(Set.of("b", "c"))));
+
+        assertThat(sessions.exchange(caller).session().scope()).contains("b");
+        assertThatThrownBy(() -> sessions.exchange(caller, "a")).isInstanceOf(RefusedException.class);
     }
 
     @Test
