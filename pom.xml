@@ -577,7 +577,7 @@
             </dependencies>
             <configuration>
               <targetClasses>${mutation.classes}</targetClasses>
-              <!-- These issue, list and describe. No decision passes through them. -->
+              <!-- These issue, list, end and describe credentials, and verify none. -->
               <excludedClasses>
                 <class>dev.postern.crypto.SigningKey*</class>
                 <class>dev.postern.jwt.internal.Mint*</class>
