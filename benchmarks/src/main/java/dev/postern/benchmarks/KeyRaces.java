@@ -58,7 +58,7 @@ final class KeyRaces {
                     AuthRequest request = AuthRequest.to("log-in").bearer(key).build();
                     return auth.provider(Sessions.class)
                             .exchange(Actor.of(((Decision.Allowed) auth.check(request)).context(), request))
-                            .token()
+                            .secret()
                             .reveal();
                 })
                 .toArray(String[]::new);

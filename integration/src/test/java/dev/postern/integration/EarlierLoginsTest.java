@@ -62,8 +62,8 @@ class EarlierLoginsTest {
             service.accounts.createHuman(ADMIN, "Zoë", PASSWORD, List.of("a"));
             service.accounts.setTags(ADMIN, "Zoë", List.of("env:production"));
             Actor zoe = service.logIn("Zoë", PASSWORD, Optional.empty()).orElseThrow();
-            secrets.put("ended_session", service.sessions.exchange(zoe).token());
-            Secret spared = service.sessions.exchange(zoe, "shop").token();
+            secrets.put("ended_session", service.sessions.exchange(zoe).secret());
+            Secret spared = service.sessions.exchange(zoe, "shop").secret();
             secrets.put("session", spared);
             service.accounts.changePassword(service.holderOf(spared).orElseThrow(), "Zoë", PASSWORD, NEXT_PASSWORD);
 
@@ -85,7 +85,7 @@ class EarlierLoginsTest {
             KeyTerms terms = KeyTerms.of("ci").withActions(List.of("read")).withRateLimit(Rate.parse("60/m"));
             Actor ci =
                     service.holderOf(service.keys.issue(ADMIN, terms).secret()).orElseThrow();
-            secrets.put("key_session", service.sessions.exchange(ci).token());
+            secrets.put("key_session", service.sessions.exchange(ci).secret());
 
             service.accounts.createHuman(ADMIN, "locked", PASSWORD, List.of());
             IntStream.range(0, 10).forEach(i -> service.logIn("locked", NEXT_PASSWORD, Optional.empty()));

@@ -114,7 +114,7 @@ final class Lives implements AutoCloseable {
 
     private void addSession(Actor caller, String account, Held parent) {
         OpenedSession opened = service.sessions.exchange(caller);
-        add(Kind.SESSION, opened.session().id(), opened.token(), account, Duration.ofHours(12), parent);
+        add(Kind.SESSION, opened.session().id(), opened.secret(), account, Duration.ofHours(12), parent);
     }
 
     private void addToken(IssuedToken issued, String account, Held parent) {

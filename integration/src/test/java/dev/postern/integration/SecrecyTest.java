@@ -73,13 +73,13 @@ class SecrecyTest {
         refused(() -> service.keys.revoke(ADMIN, rotated.secret().reveal()));
         refused(() -> service.accounts.changePassword(alice, "alice", wrong, next));
         service.accounts.changePassword(
-                service.holderOf(secret(session.token())).orElseThrow(), "alice", password, next);
+                service.holderOf(secret(session.secret())).orElseThrow(), "alice", password, next);
         service.tokens.rotateKey(ADMIN, Duration.ofHours(1));
         for (Secret bearer : List.of(
                 secret(renewed.secret()),
-                secret(keySession.token()),
+                secret(keySession.secret()),
                 secret(rotated.secret()),
-                session.token(),
+                session.secret(),
                 token.secret(),
                 key.secret())) {
             shown.append(service.auth.explain(

@@ -5,6 +5,6 @@ import dev.postern.Secret;
 /**
  * A session that has just been opened.
  *
- * @param token the bearer token, for the caller. It cannot be had again.
+ * @param secret the bearer token, for the caller. It cannot be had again.
  */
-public record OpenedSession(Session session, Secret token) {}
+public record OpenedSession(Session session, Secret secret) {}

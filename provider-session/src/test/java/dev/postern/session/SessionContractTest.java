@@ -24,7 +24,7 @@ class SessionContractTest extends ProviderContract {
                 .bearer(registry()
                         .provider(Sessions.class)
                         .exchange(ALICE)
-                        .token()
+                        .secret()
                         .reveal())
                 .build();
     }
@@ -33,7 +33,7 @@ class SessionContractTest extends ProviderContract {
     protected List<AuthRequest> badRequests() {
         OpenedSession ended = registry().provider(Sessions.class).exchange(ALICE);
         registry().provider(Sessions.class).all(ALICE).revoke(ended.session().id());
-        return Stream.of(ended.token().reveal(), "ps_" + "0".repeat(64))
+        return Stream.of(ended.secret().reveal(), "ps_" + "0".repeat(64))
                 .map(token -> AuthRequest.to("read").bearer(token).build())
                 .toList();
     }

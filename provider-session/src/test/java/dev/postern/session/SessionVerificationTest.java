@@ -80,7 +80,7 @@ class SessionVerificationTest {
 
     @Test
     void onlyABearerTokenWithThePrefixIsThisProvidersToJudge() {
-        Secret token = open().token();
+        Secret token = open().secret();
         assertThat(Stream.of("ps_", token.reveal() + "0", "other").map(wrong -> check(auth, wrong)))
                 .containsExactly("invalid_credential", "invalid_credential", "no_matching_provider");
         AuthProvider provider = auth.provider(AuthProvider.class);
@@ -98,7 +98,7 @@ class SessionVerificationTest {
         assertThat(sessions.visibleTo(as(AuthContext.of("mallory")))
                         .revoke(alices.session().id()))
                 .isFalse();
-        assertThat(check(auth, alices.token().reveal())).isEqualTo("alice");
+        assertThat(check(auth, alices.secret().reveal())).isEqualTo("alice");
     }
 
     @Test
@@ -119,18 +119,18 @@ class SessionVerificationTest {
                 .provider("jwt")
                 .exchangedFrom("password")
                 .origin(new Origin("keys", "k", version))));
-        AuthContext caller = ((Decision.Allowed) decide(auth, session.token().reveal())).context();
+        AuthContext caller = ((Decision.Allowed) decide(auth, session.secret().reveal())).context();
         assertThat(caller.exchangedFrom()).containsExactly("jwt", "password");
         assertThat(caller.isAnonymous()).isFalse();
         assertThat(List.of(session.session().createdAt(), session.session().lastUsedAt()))
                 .containsOnly(clock.instant());
         store.commit(List.of(Write.delete("keys", "k")));
-        assertThat(check(auth, session.token().reveal())).isEqualTo("revoked");
+        assertThat(check(auth, session.secret().reveal())).isEqualTo("revoked");
     }
 
     @Test
     void aUseIsRecordedAsSoonAsThePauseIsOverEvenIfTheAnswerIsCached() {
-        String token = open().token().reveal();
+        String token = open().secret().reveal();
         assertThat(check(auth, token)).isEqualTo("alice");
         clock.advance(Duration.ofMinutes(5));
         assertThat(check(auth, token)).isEqualTo("alice");
@@ -148,8 +148,8 @@ class SessionVerificationTest {
                         .data()
                         .toArray(),
                 UTF_8);
-        String sameId =
-                good.replace(session.token().sha256().toHex(), session.session().id() + "0".repeat(32));
+        String sameId = good.replace(
+                session.secret().sha256().toHex(), session.session().id() + "0".repeat(32));
         assertThat(Stream.of(
                                 StoredValue.of(2, Bytes.of(good)),
                                 StoredValue.of(1, Bytes.of("{}")),
@@ -157,7 +157,7 @@ class SessionVerificationTest {
                         .map(value -> {
                             store.commit(List.of(Write.put(
                                     "postern.sessions", session.session().id(), value)));
-                            return check(auth, session.token().reveal());
+                            return check(auth, session.secret().reveal());
                         }))
                 .containsExactly("store_unavailable", "store_unavailable", "invalid_credential");
     }
@@ -167,7 +167,7 @@ class SessionVerificationTest {
         OpenedSession session = sessions.exchange(as(AuthContext.of("alice")), "shop");
         assertThat(sessions.all(Actor.named("admin")).revoke(session.session().id()))
                 .isTrue();
-        assertThat(check(auth, session.token().reveal())).isEqualTo("invalid_credential");
+        assertThat(check(auth, session.secret().reveal())).isEqualTo("invalid_credential");
         assertThat(List.of("postern.sessions", "postern.sessions.used", "postern.sessions.index"))
                 .allSatisfy(collection ->
                         assertThat(store.list(collection, "", "", 9)).isEmpty());
@@ -189,7 +189,7 @@ class SessionVerificationTest {
                 .with("cache_size", 5));
         String token = brief.provider(Sessions.class)
                 .exchange(as(AuthContext.of("alice")))
-                .token()
+                .secret()
                 .reveal();
         assertThat(token).startsWith("web_");
         assertThat(check(brief, token)).isEqualTo("alice");

@@ -84,7 +84,7 @@ class SessionsTest {
     private static String use(AuthRegistry auth, OpenedSession session, String action) {
         Decision decision = auth.check(AuthRequest.to(action)
                 .on(Resource.of("project", "shop"))
-                .bearer(session.token().reveal())
+                .bearer(session.secret().reveal())
                 .build());
         return decision instanceof Decision.Denied denied
                 ? denied.error().reason().code()
@@ -110,9 +110,9 @@ class SessionsTest {
         AuthContext.Builder alice =
                 user("alice", "reader").scopes(List.of("s")).attribute("deep", Map.of("list", List.of(1, 2.5, true)));
         OpenedSession session = sessions.exchange(as(alice));
-        AuthContext seen = holderOf(session.token()).context();
+        AuthContext seen = holderOf(session.secret()).context();
 
-        assertThat(session.token().reveal())
+        assertThat(session.secret().reveal())
                 .matches("ps_[0-9a-f]{64}")
                 .doesNotContain(session.session().id());
         assertThat(List.of(seen.roles(), seen.scopes(), seen.attributes().get("deep")))
@@ -121,7 +121,7 @@ class SessionsTest {
                         Set.of("s"),
                         alice.build().attributes().get("deep"));
         assertThat(sessions.logOut(as(alice))).isFalse();
-        assertThat(sessions.logOut(holderOf(session.token()))).isTrue();
+        assertThat(sessions.logOut(holderOf(session.secret()))).isTrue();
         assertThat(use(session)).isEqualTo("revoked");
         assertThat(events).extracting(AuditEvent::type).containsSubsequence("session.opened", "session.closed");
     }
@@ -181,7 +181,7 @@ class SessionsTest {
 
     @Test
     void whatASessionWouldWeakenOrProlongIsRefused() {
-        Actor bySession = holderOf(sessions.exchange(as(user("alice"))).token());
+        Actor bySession = holderOf(sessions.exchange(as(user("alice"))).secret());
         Actor byCertificate = as(AuthContext.of("gateway").provider("mtls"));
         Sessions lenient = registry(ProviderConfig.ofType("session").with("exchange_from", List.of("mtls", "session")))
                 .provider(Sessions.class);
@@ -200,7 +200,7 @@ class SessionsTest {
         OpenedSession inBank = sessions.exchange(as(user("bob")), "bank");
         sessions.exchange(as(user("carol").attribute("project", List.of("shop", "bank"))));
         Actor shopAdmin =
-                holderOf(sessions.exchange(as(user("dora", "owner")), "shop").token());
+                holderOf(sessions.exchange(as(user("dora", "owner")), "shop").secret());
 
         assertThat(holders(sessions.visibleTo(shopAdmin))).containsExactlyInAnyOrder("alice", "dora");
         assertThat(holders(sessions.visibleTo(shopAdmin).inScope("bank"))).isEmpty();

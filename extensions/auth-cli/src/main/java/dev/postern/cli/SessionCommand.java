@@ -68,14 +68,18 @@ final class SessionCommand {
         }
     }
 
-    @Command(name = "revoke-all", description = "Ends a principal's sessions, a scope's, or everyone's. Exits 1 if there were none, as when a name is in another case.") int revokeAll(@Mixin Choice choice, @Option(names = "--everyone") boolean everyone) throws IOException {
+    @Command(
+            name = "revoke-all",
+            description =
+                    "Ends a principal's sessions, a scope's, or everyone's. Exits 1 if there were none, as when a name is in another case.")
+    int revokeAll(@Mixin Choice choice, @Option(names = "--everyone") boolean everyone) throws IOException {
         if (everyone == (choice.principal.isPresent() || choice.scope.isPresent())) {
             throw new Refusal("say whose: --principal or --scope, or else --everyone");
         }
         try (AuthRegistry registry = choice.store.openToChange(terminal)) {
             int ended = choice.in(registry).revokeAll();
-choice.store.listing.print(terminal, Map.of("revoked", ended));
-return ended > 0 ? Postern.YES : Postern.NO;
+            choice.store.listing.print(terminal, Map.of("revoked", ended));
+            return ended > 0 ? Postern.YES : Postern.NO;
         }
     }
 

@@ -55,7 +55,7 @@ final class OrderService implements AutoCloseable {
             Actor caller = Actor.of(admitted.caller(), admitted.request());
             if (admitted.request().action().equals("login")) {
                 byte[] token =
-                        auth.provider(Sessions.class).exchange(caller).token().revealBytes();
+                        auth.provider(Sessions.class).exchange(caller).secret().revealBytes();
                 call.sendResponseHeaders(201, token.length);
                 call.getResponseBody().write(token);
                 return;

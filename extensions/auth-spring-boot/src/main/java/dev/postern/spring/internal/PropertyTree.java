@@ -28,10 +28,14 @@ final class PropertyTree {
             "(\\.(production|staging|development|testing))?(\\.roles|.*\\.required_claims|.*\\.keys(\\[])?\\.limits)");
     private static final Set<String> LISTS = Set.of(
             "account_types",
-            "actions", "admin_roles", "algorithms",
+            "actions",
+            "admin_roles",
+            "algorithms",
             "allowed_roles",
             "audience",
-            "exchange_from", "global_admin_roles", "inherits",
+            "exchange_from",
+            "global_admin_roles",
+            "inherits",
             "issuer",
             "providers",
             "required_scopes",

@@ -59,7 +59,8 @@ class PropertyTreeTest {
     void aCommaWhereAListBelongsIsRefusedRatherThanMatchingNobody() {
         assertThatThrownBy(() -> treeOf(Map.of("postern.rules[0].principals", "bob,eve")))
                 .hasMessageContaining("write a list");
-assertThat(List.of("issue.admin-roles", "global-admin-roles", "exchange-from"))
-    .allSatisfy(key -> assertThatThrownBy(() -> treeOf(Map.of("postern.providers[0]." + key, "a,b"))).hasMessageContaining("write a list"));
+        assertThat(List.of("issue.admin-roles", "global-admin-roles", "exchange-from"))
+                .allSatisfy(key -> assertThatThrownBy(() -> treeOf(Map.of("postern.providers[0]." + key, "a,b")))
+                        .hasMessageContaining("write a list"));
     }
 }

@@ -51,7 +51,7 @@ final class SessionOperations {
                         : Credential.Opaque.bearer(Secret.of(request.getKey())));
         OpenedSession opened = call.sessions().exchange(call.actor());
         return NewSession.newBuilder()
-                .setToken(opened.token().reveal())
+                .setToken(opened.secret().reveal())
                 .setSession(view(opened.session(), true))
                 .build();
     }
