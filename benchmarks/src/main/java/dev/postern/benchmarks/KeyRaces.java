@@ -34,8 +34,16 @@ final class KeyRaces {
     private KeyRaces() {}
 
     static AuthRegistry registry(int cacheSize) {
+        return registry(cacheSize, roomyStore());
+    }
+
+    private static MemoryStore roomyStore() {
+        return new MemoryStore(InstantSource.system(), 1L << 30);
+    }
+
+    private static AuthRegistry registry(int cacheSize, MemoryStore store) {
         return Checks.unaudited()
-                .store(new MemoryStore(InstantSource.system(), 1L << 30))
+                .store(store)
                 .provider(ProviderConfig.ofType("apikey").with("cache_size", cacheSize))
                 .build();
     }
@@ -82,7 +90,9 @@ final class KeyRaces {
 
     static Map<String, Contestant> manyKeys() {
         AuthRegistry few = registry(10_000);
-        AuthRegistry many = registry(2 * MILLION);
+        MemoryStore crowded = roomyStore();
+        AuthRegistry usual = registry(10_000, crowded);
+        AuthRegistry many = registry(2 * MILLION, crowded);
         String[] all = issue(many, MILLION);
         // In the order of issue, the processor would fetch each key's objects ahead of time.
         Collections.shuffle(Arrays.asList(all), new Random(1));
@@ -91,11 +101,19 @@ final class KeyRaces {
         int[] next = {0};
         Map<String, Contestant> field = new LinkedHashMap<>();
         field.put("1,000 keys", Checks.presenting(few, issue(few, Checks.CALLERS), 1));
-        field.put("a million keys, 1,000 in use", Checks.presenting(many, Arrays.copyOf(all, Checks.CALLERS), 1));
+        field.put("a million keys, 1,000 in use", Checks.presenting(usual, arrived(all), 1));
         field.put("a million keys, all in use", input -> Checks.admits(many, all[next[0]++ & (MILLION - 1)]));
         Contestant floor = floor(all);
         field.put("hash and look-up, a million in use", input -> floor.admits(next[0]++));
         return field;
+    }
+
+    /** Copies of the first keys. A request's text has just been read, and is not somewhere in an old heap. */
+    private static String[] arrived(String[] keys) {
+        return Stream.of(keys)
+                .limit(Checks.CALLERS)
+                .map(key -> String.valueOf(key.toCharArray()))
+                .toArray(String[]::new);
     }
 
     /** The least that any implementation does: one SHA-256, and one look-up in a bounded cache. */

@@ -11,11 +11,14 @@ import dev.postern.store.StoredRecord;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a presented key. The store is asked every time; only the work of reading its record is remembered. */
 final class KeyRing {
+    private static final int USES_IN_A_SAMPLE = 32;
+
     private final Map<String, ReadyKey> configured = new HashMap<>();
     private final Store store;
     private final String provider;
@@ -39,7 +42,7 @@ final class KeyRing {
     @Nullable
     ReadyKey find(Secret presented) {
         Bytes hash = presented.sha256();
-        ReadyKey known = read.getIfPresent(hash);
+        ReadyKey known = remembered(hash);
         if (known != null) {
             StoredRecord stored =
                     store.get(KeyJson.COLLECTION, known.origin().key()).orElse(null);
@@ -49,6 +52,13 @@ final class KeyRing {
         }
         String id = format.idOf(presented);
         return format.isId(id) ? find(id, hash) : null;
+    }
+
+    /** Reordering a large cache costs more than all the rest, and a sample of the uses ranks the keys as well. */
+    private @Nullable ReadyKey remembered(Bytes hash) {
+        return ThreadLocalRandom.current().nextInt(USES_IN_A_SAMPLE) == 0
+                ? read.getIfPresent(hash)
+                : read.policy().getIfPresentQuietly(hash);
     }
 
     private @Nullable ReadyKey find(String id, Bytes hash) {

@@ -9,7 +9,6 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -96,7 +95,7 @@ public record Clause(
                 facet.key,
                 facet == Facet.RESOURCE_TYPE && values.size() == 1
                         ? values.iterator().next()
-                        : List.copyOf(values)));
+                        : values.stream().sorted().toList()));
         if (ownerMatchesSubject) {
             map.put("owner_matches_subject", true);
         }

@@ -3,9 +3,9 @@ package dev.postern.registry.internal.policy;
 import dev.postern.spi.Setting;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /** A condition that lists values, and the part of a request that it is held against. */
@@ -28,7 +28,7 @@ public enum Facet {
     }
 
     Set<String> read(Setting setting) {
-        Set<String> values = new TreeSet<>();
+        Set<String> values = new HashSet<>();
         for (Setting item : setting.asList()) {
             // A denial for "*" that matched nobody would look like one that works.
             if (this != ACTIONS && item.asString().endsWith("*")) {
@@ -40,7 +40,7 @@ public enum Facet {
         if (values.isEmpty()) {
             throw setting.error("may not be an empty list; leave it out to match anything");
         }
-        return Collections.unmodifiableSet(values);
+        return Set.copyOf(values);
     }
 
     Collection<String> valuesIn(Question question) {

@@ -7,9 +7,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -17,6 +16,8 @@ import java.util.stream.Stream;
  * the one that the fewest other rules share. Only the files that a request's own values name are searched.
  */
 final class RuleIndex {
+    private static final int[] NO_RANKS = {};
+
     private final Clause[] ranked;
     private final Cabinet withResource;
     private final Cabinet withoutResource;
@@ -38,11 +39,11 @@ final class RuleIndex {
 
     private record Label(Facet facet, String value) {}
 
-    /** Files of ranks, each in ascending order. */
+    /** Files of ranks, each in ascending order. They are arrays because a large policy's time goes into fetching memory. */
     private final class Cabinet {
-        private final Map<Facet, Map<String, List<Integer>>> files = new EnumMap<>(Facet.class);
-        private final List<Integer> unfiled = new ArrayList<>();
-        private final Set<Integer> wildcardLengths = new TreeSet<>();
+        private final Map<Facet, Map<String, int[]>> files = new EnumMap<>(Facet.class);
+        private final int[] unfiled;
+        private final int[] wildcardLengths;
 
         Cabinet(Predicate<Facet> usable) {
             Map<Label, Integer> crowds = new HashMap<>();
@@ -51,18 +52,38 @@ final class RuleIndex {
                         .forEach((facet, values) ->
                                 values.forEach(value -> crowds.merge(new Label(facet, value), 1, Integer::sum)));
             }
+            Map<Label, IntStream.Builder> filed = new HashMap<>();
+            IntStream.Builder rest = IntStream.builder();
             for (int rank = 0; rank < ranked.length; rank++) {
                 Clause rule = ranked[rank];
                 if (rule.denies() || rule.conditions().keySet().stream().allMatch(usable)) {
-                    file(
-                            rank,
-                            choices(rule, usable)
-                                    .min(Comparator.comparingInt(labels -> labels.stream()
-                                            .mapToInt(label -> crowds.getOrDefault(label, 0))
-                                            .max()
-                                            .orElse(0))));
+                    List<Label> labels = choices(rule, usable)
+                            .min(Comparator.comparingInt(choice -> crowdOf(choice, crowds)))
+                            .orElse(List.of());
+                    if (labels.isEmpty()) {
+                        rest.add(rank);
+                    }
+                    for (Label label : labels) {
+                        filed.computeIfAbsent(label, unused -> IntStream.builder())
+                                .add(rank);
+                    }
                 }
             }
+            filed.forEach((label, ranks) -> files.computeIfAbsent(label.facet(), unused -> new HashMap<>())
+                    .put(label.value(), ranks.build().toArray()));
+            unfiled = rest.build().toArray();
+            wildcardLengths = files.getOrDefault(Facet.ACTIONS, Map.of()).keySet().stream()
+                    .filter(pattern -> pattern.endsWith("*"))
+                    .mapToInt(pattern -> pattern.length() - 1)
+                    .distinct()
+                    .toArray();
+        }
+
+        private static int crowdOf(List<Label> labels, Map<Label, Integer> crowds) {
+            return labels.stream()
+                    .mapToInt(label -> crowds.getOrDefault(label, 0))
+                    .max()
+                    .orElse(0);
         }
 
         /** Lists of labels, such that a request that matches the rule bears at least one label of each list. */
@@ -78,34 +99,20 @@ final class RuleIndex {
                     });
         }
 
-        private void file(int rank, Optional<List<Label>> labels) {
-            if (labels.isEmpty()) {
-                unfiled.add(rank);
-            }
-            for (Label label : labels.orElse(List.of())) {
-                files.computeIfAbsent(label.facet(), unused -> new HashMap<>())
-                        .computeIfAbsent(label.value(), unused -> new ArrayList<>())
-                        .add(rank);
-                if (label.facet() == Facet.ACTIONS && label.value().endsWith("*")) {
-                    wildcardLengths.add(label.value().length() - 1);
-                }
-            }
-        }
-
         int search(Question question) {
             int best = first(unfiled, question, ranked.length);
-            for (Map.Entry<Facet, Map<String, List<Integer>>> drawer : files.entrySet()) {
+            for (Map.Entry<Facet, Map<String, int[]>> drawer : files.entrySet()) {
                 for (String value : drawer.getKey() == Facet.ACTIONS
                         ? patternsFor(question.action())
                         : drawer.getKey().valuesIn(question)) {
-                    best = first(drawer.getValue().getOrDefault(value, List.of()), question, best);
+                    best = first(drawer.getValue().getOrDefault(value, NO_RANKS), question, best);
                 }
             }
             return best;
         }
 
         private List<String> patternsFor(String action) {
-            List<String> patterns = new ArrayList<>(1 + wildcardLengths.size());
+            List<String> patterns = new ArrayList<>(1 + wildcardLengths.length);
             patterns.add(action);
             for (int length : wildcardLengths) {
                 if (length <= action.length()) {
@@ -115,7 +122,7 @@ final class RuleIndex {
             return patterns;
         }
 
-        private int first(List<Integer> file, Question question, int best) {
+        private int first(int[] file, Question question, int best) {
             for (int rank : file) {
                 if (rank >= best) {
                     break;
