@@ -26,6 +26,12 @@
   </properties>
 
   <dependencies>
+    <!-- Spring reads these annotations at run time. -->
+    <dependency>
+      <groupId>org.jspecify</groupId>
+      <artifactId>jspecify</artifactId>
+      <scope>compile</scope>
+    </dependency>
     <dependency>
       <groupId>dev.postern</groupId>
       <artifactId>auth-registry</artifactId>

@@ -45,6 +45,12 @@
   </dependencyManagement>
 
   <dependencies>
+    <!-- Spring reads these annotations at run time. -->
+    <dependency>
+      <groupId>org.jspecify</groupId>
+      <artifactId>jspecify</artifactId>
+      <scope>compile</scope>
+    </dependency>
     <dependency>
       <groupId>dev.postern</groupId>
       <artifactId>auth-spring-boot</artifactId>
