@@ -11,12 +11,9 @@ import dev.postern.testkit.TestCertificate;
 import java.math.BigInteger;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Base64;
 import java.util.Date;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.AccessDescription;
 import org.bouncycastle.asn1.x509.AuthorityInformationAccess;
 import org.bouncycastle.asn1.x509.CRLDistPoint;
@@ -26,32 +23,12 @@ import org.bouncycastle.asn1.x509.DistributionPoint;
 import org.bouncycastle.asn1.x509.Extension;
 import org.bouncycastle.asn1.x509.ExtensionsGenerator;
 import org.bouncycastle.asn1.x509.GeneralName;
-import org.bouncycastle.asn1.x509.GeneralNames;
 import org.bouncycastle.asn1.x509.IssuingDistributionPoint;
 import org.bouncycastle.cert.X509v2CRLBuilder;
-import org.bouncycastle.cert.jcajce.JcaX509v2CRLBuilder;
-import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.junit.jupiter.api.Test;
 
 /** Whose word on a revocation counts, and whose is never asked for. */
-class CrlAuthorityTest extends MtlsFixture {
-    private X509v2CRLBuilder crlOf(TestAuthority issuer) {
-        return new JcaX509v2CRLBuilder(issuer.own().x509(), Date.from(clock.instant()))
-                .setNextUpdate(Date.from(in(Duration.ofDays(1))));
-    }
-
-    private static String signed(X509v2CRLBuilder crl, TestAuthority signer) throws Exception {
-        byte[] der = crl.build(new JcaContentSignerBuilder("SHA256withECDSA")
-                        .build(signer.own().keys().getPrivate()))
-                .getEncoded();
-        return "-----BEGIN X509 CRL-----\n" + Base64.getEncoder().encodeToString(der) + "\n-----END X509 CRL-----\n";
-    }
-
-    private static GeneralNames nameOf(TestAuthority authority) {
-        return new GeneralNames(new GeneralName(X500Name.getInstance(
-                authority.own().x509().getSubjectX500Principal().getEncoded())));
-    }
-
+class CrlAuthorityTest extends CrlFixture {
     @Test
     void anIndirectCrlRevokesThoughItsEntryIsDatedAfterTheSystemsClock() throws Exception {
         TestAuthority office = root.intermediate("CN=CRL Office");

@@ -83,13 +83,14 @@ final class Crls {
             throw new IOException("a CRL of " + crl.getIssuerX500Principal().getName()
                     + " has no nextUpdate, so it would never go stale");
         }
+        Optional<String> faultyEntry = CrlEntry.faultAmong(crl);
         return new Edition(
                 crl,
                 number(crl, Extension.cRLNumber).orElse(BigInteger.ZERO),
                 number(crl, Extension.deltaCRLIndicator),
                 crl.getThisUpdate().toInstant().minus(CLOCK_SKEW),
                 crl.getNextUpdate().toInstant(),
-                Strength.weaknessOf(crl, policy));
+                Strength.weaknessOf(crl, policy).or(() -> faultyEntry));
     }
 
     private static Optional<BigInteger> number(X509CRL crl, ASN1ObjectIdentifier type) {

@@ -19,8 +19,8 @@ record Listing(X509CRL crl, Instant since, List<X509CRL> series) {
     /** What a series says, given its delta before its base: the delta may lift a hold. */
     static Optional<Listing> of(X509Certificate certificate, List<X509CRL> series) {
         for (X509CRL crl : series) {
-            if (crl.isRevoked(certificate)) {
-                X509CRLEntry entry = crl.getRevokedCertificate(certificate.getSerialNumber());
+            X509CRLEntry entry = crl.getRevokedCertificate(certificate);
+            if (entry != null) {
                 return entry.getRevocationReason() == CRLReason.REMOVE_FROM_CRL
                         ? Optional.empty()
                         : Optional.of(new Listing(crl, entry.getRevocationDate().toInstant(), series));

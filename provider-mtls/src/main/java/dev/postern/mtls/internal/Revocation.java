@@ -35,10 +35,13 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
     private final Instant asOf;
     private final List<X509CRL> inForce;
     private final Set<X509CRL> consulted = new HashSet<>();
-    private List<X509CRL> shown = List.of();
+    private @Nullable Question question;
     private @Nullable Rejection revoked;
     private @Nullable Rejection unknown;
     private int depth;
+
+    /** What Bouncy Castle is being asked about, and the CRLs that it may go by. */
+    private record Question(X509Certificate certificate, List<X509CRL> evidence) {}
 
     Revocation(Crls crls, Candidates candidates, Instant now) {
         this.crls = crls;
@@ -51,9 +54,16 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
 
     @Override
     public Collection<X509CRL> getMatches(Selector<X509CRL> selector) {
-        List<X509CRL> matches = shown.stream().filter(selector::match).toList();
+        Question asked = question;
+        if (asked == null) {
+            return List.of();
+        }
+        List<X509CRL> matches =
+                asked.evidence().stream().filter(selector::match).toList();
         consulted.addAll(matches);
-        return matches;
+        return matches.stream()
+                .<X509CRL>map(crl -> new CrlExcerpt(crl, asked.certificate()))
+                .toList();
     }
 
     PKIXCertPathChecker checker() {
@@ -155,12 +165,12 @@ final class Revocation implements PKIXCRLStore<X509CRL> {
                         position.getIndex(),
                         position.getSigningCert(),
                         position.getWorkingPublicKey()));
-        List<X509CRL> outer = shown;
-        shown = evidence;
+        Question outer = question;
+        question = new Question(certificate, evidence);
         try {
             Downloads.forbiddenDuring(() -> checker.check(certificate));
         } finally {
-            shown = outer;
+            question = outer;
         }
     }
 
