@@ -110,7 +110,9 @@ class PathTest extends MtlsFixture {
         assertThat(check(auth, leaf)).isEqualTo("not_yet_valid");
         clock.advance(Duration.ofHours(1));
         assertThat(check(auth, leaf)).isEqualTo(BILLING);
-        clock.advance(Duration.ofMinutes(61));
+        clock.advance(Duration.ofHours(1).plusMillis(999));
+        assertThat(List.of(check(auth, leaf), check(strict, leaf))).containsOnly(BILLING);
+        clock.advance(Duration.ofMillis(1));
         assertThat(error(auth, leaf.credential())).contains("/expired", "expired at 2130-01-01T02:00:00Z");
     }
 
@@ -122,8 +124,10 @@ class PathTest extends MtlsFixture {
                 .issueAuthority();
         TestCertificate leaf = old.certificate(BILLING).issue();
 
-        assertThat(context(old.provider(), leaf).expiresAt()).contains(end);
-        clock.set(end);
+        assertThat(context(old.provider(), leaf).expiresAt()).contains(end.plusSeconds(1));
+        clock.set(end.plusMillis(999));
+        assertThat(check(old.provider(), leaf)).isEqualTo(BILLING);
+        clock.set(end.plusSeconds(1));
         assertThat(error(old.provider(), leaf)).contains("untrusted_certificate", "CN=Old Root", "is valid only from");
     }
 
@@ -317,12 +321,12 @@ class PathTest extends MtlsFixture {
     }
 
     @Test
-    void anIssuersNameThatIsNotUtf8IsMalformed() {
+    void anIssuersNameThatIsNotUtf8NamesNoCa() {
         byte[] der =
                 der(root.intermediate("CN=Zoë").certificate(BILLING).issue()).toArray();
         der[new String(der, ISO_8859_1).indexOf("ZoÃ«") + 2] = (byte) 0xff;
 
-        assertThat(check(registry(permissive), new Credential.Mtls(List.of(Bytes.of(der)), Optional.empty())))
-                .isEqualTo("malformed");
+        assertThat(error(registry(permissive), new Credential.Mtls(List.of(Bytes.of(der)), Optional.empty())))
+                .contains("untrusted_certificate", "issued by CN=#0c045a6fffab");
     }
 }

@@ -85,6 +85,6 @@ final class Anchors {
     }
 
     private static boolean isValid(X509Certificate ca, Instant now) {
-        return !now.isBefore(X509.notBefore(ca)) && now.isBefore(X509.notAfter(ca));
+        return !now.isBefore(X509.notBefore(ca)) && now.isBefore(X509.expiryOf(ca));
     }
 }

@@ -12,6 +12,7 @@ import java.security.cert.PKIXCertPathChecker;
 import java.security.cert.X509CertSelector;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -90,7 +91,7 @@ final class PathSearch {
             revocation.checkNotRevokedFromAbove(ca, anchors);
         }
         Instant expiresAt = Collections.min(
-                Stream.concat(path.stream(), Stream.of(ca)).map(X509::notAfter).toList());
+                Stream.concat(path.stream(), Stream.of(ca)).map(X509::expiryOf).toList());
         deadlines.add(expiresAt);
         return new ValidPath(path, expiresAt, Collections.min(deadlines));
     }
@@ -99,7 +100,7 @@ final class PathSearch {
         X509CertSelector leaf = new X509CertSelector();
         leaf.setCertificate(chain.get(0));
         PKIXBuilderParameters standard = new PKIXBuilderParameters(anchors.validAt(now), leaf);
-        standard.setDate(Date.from(now));
+        standard.setDate(Date.from(now.truncatedTo(ChronoUnit.SECONDS)));
         standard.setPolicyQualifiersRejected(false);
         standard.addCertPathChecker(new EachCertificate());
         standard.setRevocationEnabled(revocation != null);
@@ -176,7 +177,7 @@ final class PathSearch {
                         "The certificate " + X509.describe(certificate) + " " + problem.get());
                 throw new CertPathValidatorException(weakness.getMessage());
             }
-            deadlines.add(X509.notAfter(certificate));
+            deadlines.add(X509.expiryOf(certificate));
             unresolved.removeAll(getSupportedExtensions());
         }
 

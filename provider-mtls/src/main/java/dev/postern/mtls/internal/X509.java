@@ -11,6 +11,7 @@ import java.security.cert.CertificateFactory;
 import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import org.bouncycastle.asn1.x509.TBSCertificate;
 import org.bouncycastle.jcajce.interfaces.BCX509Certificate;
@@ -82,6 +83,11 @@ final class X509 {
 
     static Instant notAfter(X509Certificate certificate) {
         return certificate.getNotAfter().toInstant();
+    }
+
+    /** When it is no longer valid. RFC 5280, section 4.1.2.5, counts in seconds, and includes that of notAfter. */
+    static Instant expiryOf(X509Certificate certificate) {
+        return notAfter(certificate).truncatedTo(ChronoUnit.SECONDS).plusSeconds(1);
     }
 
     /** For messages: the subject if there is one, and the serial number. */
