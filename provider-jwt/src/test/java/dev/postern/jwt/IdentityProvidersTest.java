@@ -68,6 +68,17 @@ class IdentityProvidersTest extends JwtFixture {
     }
 
     @Test
+    void aTokenThatOurClientGotForAnotherServiceIsNotOurs() {
+        ProviderConfig cognito = local().with("audience_claim", "client_id")
+                .with("audience", List.of("app", "https://orders.example.com"));
+
+        assertThat(check(cognito, alice().claim("client_id", "app").claim("aud", "https://orders.example.com")))
+                .isEqualTo("alice");
+        assertThat(message(cognito, alice().claim("client_id", "app").claim("aud", "https://billing.example.com")))
+                .contains("aud is https://billing.example.com");
+    }
+
+    @Test
     void entraAdmitsOnlyListedTenantsThatAgreeWithTheIssuer() {
         ProviderConfig entra =
                 local().with("issuer", ENTRA.formatted("{tenantid}")).with("tenants", List.of("a", "b"));

@@ -7,13 +7,14 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** What a genuine token must say to count here. */
 final class ClaimRules {
     private static final Duration MAX_SKEW = Duration.ofHours(1);
+    private static final ClaimPath AUD = new ClaimPath(List.of("aud"));
 
     private final Set<String> audiences;
     private final ClaimPath audienceClaim;
@@ -35,7 +36,11 @@ final class ClaimRules {
 
     Validity check(Map<String, Object> claims, Instant now) throws Rejection {
         Validity validity = Validity.check(claims, skew, now);
-        checkAudience(audienceClaim.in(claims));
+        checkAudience(audienceClaim, claims);
+        // RFC 7519, section 4.1.3: another claim may stand in for an absent aud, but does not overrule one.
+        if (!audienceClaim.equals(AUD) && claims.containsKey("aud")) {
+            checkAudience(AUD, claims);
+        }
         for (Map.Entry<String, String> claim : required.entrySet()) {
             if (Json.asList(claims.get(claim.getKey())).stream().noneMatch(value -> reads(value, claim.getValue()))) {
                 throw new Rejection(
@@ -55,7 +60,8 @@ final class ClaimRules {
         return skew;
     }
 
-    private void checkAudience(@Nullable Object found) throws Rejection {
+    private void checkAudience(ClaimPath claim, Map<String, Object> claims) throws Rejection {
+        Object found = claim.in(claims);
         for (Object audience : Json.asList(found)) {
             if (audiences.contains(audience)) {
                 return;
@@ -63,7 +69,7 @@ final class ClaimRules {
         }
         throw new Rejection(
                 Reason.WRONG_AUDIENCE,
-                "The token's " + audienceClaim + " is " + (found == null ? "absent" : Rejection.quote(found))
+                "The token's " + claim + " is " + (found == null ? "absent" : Rejection.quote(found))
                         + ", and this service is " + String.join(" or ", audiences));
     }
 
