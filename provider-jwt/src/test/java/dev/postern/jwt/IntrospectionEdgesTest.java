@@ -87,7 +87,7 @@ class IntrospectionEdgesTest extends JwtFixture {
         answer = "{\"active\":false}";
 
         assertThat(check(auth, token)).isEqualTo("alice");
-        assertThat(gist(bearing(auth, token))).isEqualTo("invalid_credential");
+        assertThat(gist(bearing(auth, token))).isEqualTo("no_matching_provider");
     }
 
     @Test

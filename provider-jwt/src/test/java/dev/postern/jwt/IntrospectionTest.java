@@ -205,4 +205,21 @@ class IntrospectionTest extends JwtFixture {
 
         assertThat(bearing(auth, "token")).isEqualTo("claim_mismatch");
     }
+
+    @Test
+    void aSignedTokenThatIsRefusedGetsNoSecondHearingAsAnOpaqueOne() {
+        AuthRegistry auth = introspecting("verify");
+        String bound = alice().claim("cnf", Map.of("x5t#S256", "another")).sign();
+        assertThat(bearing(auth, bound)).isEqualTo("binding_mismatch");
+
+        assertThat(gist(auth.check(AuthRequest.to("read")
+                        .credential(Credential.Opaque.bearer(Secret.of(bound)))
+                        .build())))
+                .isEqualTo("no_matching_provider");
+        assertThat(bearing(auth, bound + ".")).isEqualTo("no_matching_provider");
+        assertThat(calls).isEmpty();
+        assertThat(Stream.of("ya29.e30", "v1.abcd.ef.gh", "eyJhbGciOiJkaXIifQ..iv.text.tag", "a.+.b.c")
+                        .map(token -> bearing(auth, token)))
+                .containsOnly("alice");
+    }
 }

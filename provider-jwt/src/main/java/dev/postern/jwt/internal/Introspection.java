@@ -76,8 +76,10 @@ final class Introspection {
         return Caffeine.newBuilder().maximumSize(SIZE).executor(Runnable::run).build();
     }
 
+    /** Passed off as opaque, a JWT would escape the rules for its header and the binding in its claims. */
     static boolean maySend(Secret token) {
-        return token.length() > 0 && !OUR_OWN.matcher(token.reveal()).find();
+        String text = token.reveal();
+        return !text.isEmpty() && !OUR_OWN.matcher(text).find() && !Jws.mayBeIn(text);
     }
 
     /** What the issuer says of an opaque token. */

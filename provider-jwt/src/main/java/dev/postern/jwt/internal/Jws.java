@@ -63,6 +63,19 @@ final class Jws {
                 decode(text, secondDot + 1, text.length));
     }
 
+    /** Whether a lenient reader might take the text for a signed token. It goes by the payload, which cannot be respelled without breaking the signature. */
+    static boolean mayBeIn(String text) {
+        String[] parts = text.split("\\.", 3);
+        try {
+            if (parts.length == 3) {
+                object("payload", Base64.getUrlDecoder().decode(parts[1]));
+            }
+            return parts.length == 3;
+        } catch (IllegalArgumentException | Rejection noClaims) {
+            return false;
+        }
+    }
+
     /** No padding and no spare bits (RFC 7515, section 2). A hash still cannot revoke a token: ECDSA signatures have twins. */
     private static byte[] decode(byte[] text, int start, int end) throws Rejection {
         int tail = (end - start) % 4;
