@@ -51,6 +51,17 @@ enum Dialect {
         };
     }
 
+    /**
+     * The version that follows the head's: at least the database's time in microseconds. Counting alone would give a lost
+     * commit's version to another after a failover, and what a node remembers of the first would pass for the second.
+     */
+    String nextVersion() {
+        return switch (this) {
+            case SQLITE -> "max(version + 1, CAST(unixepoch('subsec') * 1000000 AS INTEGER))";
+            case POSTGRESQL -> "greatest(version + 1, (extract(epoch FROM clock_timestamp()) * 1000000)::bigint)";
+        };
+    }
+
     /** SQLite lets one connection write, and makes the others poll for their turn. */
     int writersAmong(int connections) {
         return this == SQLITE ? 1 : connections / 2;

@@ -30,7 +30,8 @@ final class FeedTable {
     /** Waits for other commits to end, keeps later ones waiting, and takes numbers. */
     static Head advance(Sql sql, int changes) throws SQLException {
         return sql.one(
-                "UPDATE postern_head SET version = version + 1, seq = seq + ? WHERE id = 1 RETURNING version, seq",
+                "UPDATE postern_head SET version = " + sql.dialect().nextVersion()
+                        + ", seq = seq + ? WHERE id = 1 RETURNING version, seq",
                 row -> new Head(row.getLong(1), row.getLong(2)),
                 changes);
     }

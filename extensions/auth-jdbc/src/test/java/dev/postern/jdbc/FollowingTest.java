@@ -128,6 +128,20 @@ class FollowingTest {
         }
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void theVersionOfACommitThatAFailoverLostIsNotUsedAgain(Product product) throws Exception {
+        String url = product.emptyDatabase(folder);
+        try (JdbcStore store = JdbcStore.builder(url).open()) {
+            long replicated = put(store, "k", "disabled");
+            long lost = put(store, "k", "enabled");
+            execute(url, "UPDATE postern_head SET version = " + replicated);
+            Thread.sleep(50); // Longer than a tick of the database's clock.
+
+            assertThat(put(store, "k", "revoked")).isGreaterThan(lost);
+        }
+    }
+
     @Test
     void aClosedStoreAnswersNothingFromItsCache() {
         JdbcStore store =
