@@ -14,6 +14,7 @@ import java.security.GeneralSecurityException;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +26,7 @@ import java.util.stream.Stream;
 /** Ten million bad requests, no two alike, in a small heap, while good callers go on. */
 public final class Flood {
     private static final int ROUNDS = 10;
+    private static final int FLAT_MIB = 4;
     private static final int PER_ROUND = 1_000_000;
 
     private final Issuer issuer = Issuer.of("RS256");
@@ -54,6 +56,8 @@ public final class Flood {
                     .flatMap(Stream::of)
                     .toList();
             List<List<Object>> rows = new ArrayList<>();
+            DoubleSummaryStatistics heaps = new DoubleSummaryStatistics();
+            long flushed = 0;
             visit(auth, good);
             for (int round = 1; round <= ROUNDS; round++) {
                 for (int i = 0; i < PER_ROUND; i++) {
@@ -64,9 +68,14 @@ public final class Flood {
                 System.gc();
                 double heap =
                         ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() / (double) (1 << 20);
-                rows.add(List.of(round, heap, visit(auth, good) + " of " + good.size()));
+                long lost = visit(auth, good);
+                rows.add(List.of(round, heap, lost + " of " + good.size()));
+                heaps.accept(heap);
+                flushed += lost;
             }
             Report.table("Flood", "Million bad requests | Live heap, MiB | Good callers no longer cached", rows);
+            Checks.require(heaps.getMax() - heaps.getMin() < FLAT_MIB, "The heap did not stay flat");
+            Checks.require(flushed == 0, "Good callers were flushed from the caches");
         }
     }
 

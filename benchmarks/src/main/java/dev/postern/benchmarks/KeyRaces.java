@@ -116,7 +116,7 @@ final class KeyRaces {
                 .toArray(String[]::new);
     }
 
-    /** The least that any implementation does: one SHA-256, and one look-up in a bounded cache. */
+    /** What any implementation does, written plainly: one SHA-256, and one look-up in a bounded cache. */
     private static Contestant floor(String[] keys) {
         Cache<ByteBuffer, String> known = Caffeine.newBuilder()
                 .maximumSize(10L * keys.length)

@@ -1,12 +1,14 @@
 package dev.postern.benchmarks;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.LongStream;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
@@ -18,7 +20,7 @@ import org.openjdk.jmh.infra.IterationParams;
 import org.openjdk.jmh.infra.ThreadParams;
 import org.openjdk.jmh.runner.IterationType;
 
-/** The JMH benchmark. Each iteration is one slice, for one contestant, whose name is noted in a file. */
+/** The JMH benchmark. Each iteration is one slice, for one contestant, whose name and allocated bytes are noted in a file. */
 @State(Scope.Benchmark)
 public class Relay {
     @Param("RS256")
@@ -32,6 +34,8 @@ public class Relay {
     private Contestant running = input -> false;
     private int slices;
     private int measuredSlices;
+    private String turn = "";
+    private long allocatedBefore;
 
     /** One thread's place in the inputs. */
     @State(Scope.Thread)
@@ -55,11 +59,17 @@ public class Relay {
     public void handOver(IterationParams iteration) {
         boolean counts = iteration.getType() == IterationType.MEASUREMENT;
         Map.Entry<String, Contestant> next = field.get((counts ? measuredSlices++ : slices++) % field.size());
-        if (counts) {
-            measured.add(next.getKey());
-        }
+        turn = next.getKey();
         running = next.getValue();
         running.prepare();
+        allocatedBefore = allocated();
+    }
+
+    /** By all threads so far. JMH's own profiler would also count a contestant's preparation. */
+    private static long allocated() {
+        com.sun.management.ThreadMXBean threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+        return LongStream.of(threads.getThreadAllocatedBytes(threads.getAllThreadIds()))
+                .sum();
     }
 
     @Benchmark
@@ -72,7 +82,10 @@ public class Relay {
     }
 
     @TearDown(Level.Iteration)
-    public void finish() {
+    public void finish(IterationParams iteration) {
+        if (iteration.getType() == IterationType.MEASUREMENT) {
+            measured.add(turn + "\t" + (allocated() - allocatedBefore));
+        }
         running.finish();
     }
 

@@ -12,9 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
-import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.IterationResult;
-import org.openjdk.jmh.results.Result;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.Options;
@@ -51,7 +49,6 @@ record Timings(Map<String, Timings.Timing> byName) {
                 .warmupTime(SLICE)
                 .measurementIterations(slices)
                 .measurementTime(SLICE)
-                .addProfiler(GCProfiler.class)
                 .shouldFailOnError(true)
                 .verbosity(VerboseMode.SILENT)
                 .build();
@@ -70,25 +67,22 @@ record Timings(Map<String, Timings.Timing> byName) {
     }
 
     private static Timings of(List<String> turns, List<IterationResult> results) {
-        Map<String, List<IterationResult>> slices = new LinkedHashMap<>();
+        Map<String, List<Timing>> slices = new LinkedHashMap<>();
         for (int i = 0; i < turns.size(); i++) {
-            slices.computeIfAbsent(turns.get(i), unused -> new ArrayList<>()).add(results.get(i));
+            String[] turn = turns.get(i).split("\t", -1);
+            IterationResult slice = results.get(i);
+            slices.computeIfAbsent(turn[0], unused -> new ArrayList<>())
+                    .add(new Timing(
+                            1 / slice.getPrimaryResult().getScore(),
+                            Double.parseDouble(turn[1]) / slice.getMetadata().getAllOps()));
         }
         Map<String, Timing> timings = new LinkedHashMap<>();
         slices.forEach((name, own) -> timings.put(
                 name,
                 new Timing(
-                        1
-                                / Report.median(own.stream()
-                                        .mapToDouble(slice ->
-                                                slice.getPrimaryResult().getScore())),
-                        Report.median(own.stream().mapToDouble(Timings::bytesOf)))));
+                        Report.median(own.stream().mapToDouble(Timing::micros)),
+                        Report.median(own.stream().mapToDouble(Timing::bytes)))));
         return new Timings(timings);
-    }
-
-    private static double bytesOf(IterationResult slice) {
-        Result<?> allocated = slice.getSecondaryResults().get("gc.alloc.rate.norm");
-        return allocated == null ? Double.NaN : allocated.getScore();
     }
 
     double micros(String name) {
