@@ -7,6 +7,7 @@ import dev.postern.AuthRequest;
 import dev.postern.Resource;
 import java.net.InetAddress;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Optional;
 
 /**
@@ -30,9 +31,14 @@ public record Actor(AuthContext context, Optional<InetAddress> source) {
         return new Actor(AuthContext.of(principal).build(), Optional.empty());
     }
 
-    /** Starts the event of a change that this actor made to the target. */
+    /**
+     * Starts the event of a change that this actor made to the target. Its time is cut to the millisecond, as a
+     * decision's is, or the change would sort after decisions that followed it.
+     */
     public AuditEvent.Builder did(String type, Resource target, Instant time) {
-        AuditEvent.Builder event = AuditEvent.of(type, time).actor(context).resource(target);
+        AuditEvent.Builder event = AuditEvent.of(type, time.truncatedTo(ChronoUnit.MILLIS))
+                .actor(context)
+                .resource(target);
         source.ifPresent(event::source);
         return event;
     }
