@@ -51,6 +51,9 @@ public interface Accounts {
     /** The roles that an account can be given, sorted. A final {@code *} matches the rest. */
     Set<String> grantableRoles();
 
+    /** Whether one of the {@link #grantableRoles} covers this role. */
+    boolean isGrantable(String role);
+
     /** Switches an account off, and ends its sessions and tokens. */
     Account suspend(Actor actor, String username);
 

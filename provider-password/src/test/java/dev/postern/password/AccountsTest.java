@@ -122,4 +122,11 @@ class AccountsTest extends PasswordFixture {
         assertThat(both.contextOf("a").principal()).isEqualTo("local/A");
         assertThat(both.behind(both.contextOf("a")).map(Account::type)).contains(Account.Type.SYSTEM);
     }
+
+    @Test
+    void aHostCanAskWhetherARoleExists() {
+        assertThat(List.of("admin", "svc:billing", "admim", "svc", "Admin"))
+                .filteredOn(accounts::isGrantable)
+                .containsExactly("admin", "svc:billing");
+    }
 }

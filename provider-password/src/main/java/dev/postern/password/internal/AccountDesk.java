@@ -128,6 +128,11 @@ abstract class AccountDesk implements Accounts {
         return grantable.patterns();
     }
 
+    @Override
+    public final boolean isGrantable(String role) {
+        return grantable.covers(role);
+    }
+
     private Account change(Actor actor, String username, String event, UnaryOperator<AccountRecord> change) {
         return editor.change(actor, username, event, entry -> new Edit(change.apply(entry.account())));
     }

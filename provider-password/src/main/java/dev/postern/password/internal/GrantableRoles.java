@@ -15,15 +15,18 @@ record GrantableRoles(Set<String> patterns) {
                 new TreeSet<>(settings.find("roles").map(Setting::asStrings).orElse(List.of()))));
     }
 
+    boolean covers(String role) {
+        return patterns.stream()
+                .anyMatch(pattern -> pattern.endsWith("*")
+                        ? role.startsWith(pattern.substring(0, pattern.length() - 1))
+                        : role.equals(pattern));
+    }
+
     /** The roles, if each is listed or is held already. */
     Set<String> check(Collection<String> roles, Set<String> held) {
         Set<String> names = Names.labels("roles", roles);
         for (String role : names) {
-            if (!held.contains(role)
-                    && patterns.stream()
-                            .noneMatch(pattern -> pattern.endsWith("*")
-                                    ? role.startsWith(pattern.substring(0, pattern.length() - 1))
-                                    : role.equals(pattern))) {
+            if (!held.contains(role) && !covers(role)) {
                 throw new IllegalArgumentException(
                         "The role " + role + " is not among the password provider's roles, which are " + patterns);
             }

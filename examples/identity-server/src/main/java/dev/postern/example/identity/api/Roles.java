@@ -6,7 +6,6 @@ import dev.postern.password.Accounts;
 import dev.postern.store.Store;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Supplier;
 
 /** What must hold before a role is given or lost. */
@@ -21,14 +20,9 @@ final class Roles {
         if (roles.size() > MOST_AT_ONCE) {
             throw new IllegalArgumentException("At most " + MOST_AT_ONCE + " roles are given at once");
         }
-        Set<String> known = call.accounts().grantableRoles();
-        for (String role : roles) {
-            if (known.stream()
-                    .noneMatch(name -> name.endsWith("*")
-                            ? role.startsWith(name.substring(0, name.length() - 1))
-                            : role.equals(name))) {
-                throw new IllegalArgumentException("A role must be one of " + known);
-            }
+        if (!roles.stream().allMatch(call.accounts()::isGrantable)) {
+            throw new IllegalArgumentException(
+                    "A role must be one of " + call.accounts().grantableRoles());
         }
         call.requireToConfer(roles);
     }
