@@ -22,6 +22,7 @@ import dev.postern.registry.internal.wire.Disclosure;
 import dev.postern.registry.internal.wire.JsonOutput;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetAddress;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -119,6 +120,21 @@ public final class HttpMapping {
         }
         facts.header("x-request-id").ifPresent(sent::id);
         return fromSameCaller(AuthRequest.to(action), sent.build());
+    }
+
+    /**
+     * The caller's address as trusted proxies give it, or else the peer's, for a host's own log or limits. This is not a
+     * decision: nothing is audited, and a header that cannot be read is left for {@link #check} to refuse.
+     */
+    public Optional<InetAddress> sourceOf(HttpArrival arrival) {
+        Pipeline pipeline = registry.pipeline();
+        AuthRequest.Builder sent = AuthRequest.to(UNROUTED);
+        try {
+            pipeline.http().read(arrival.facts(), pipeline.limits(), sent);
+        } catch (BadRequest refusedLater) {
+            // The address is read before any credential.
+        }
+        return sent.build().source();
     }
 
     private static AuthRequest.Builder fromSameCaller(AuthRequest.Builder request, AuthRequest earlier) {

@@ -355,4 +355,22 @@ class HttpMappingTest {
                     .isInstanceOf(RefusedException.class);
         }
     }
+
+    @Test
+    void theCallersAddressIsKnownWhateverItsCredential() {
+        try (AuthRegistry auth = Fixtures.registry()
+                .auditSink(events::add)
+                .set("providers", List.of())
+                .set("http", PROXIES)
+                .build()) {
+            HttpMapping mapping = HttpMapping.of(auth);
+            HttpArrival arrival = get("/", "X-Forwarded-For: 192.0.2.7", "Authorization: Basic !");
+
+            assertThat(mapping.sourceOf(arrival).map(InetAddress::getHostAddress))
+                    .contains("192.0.2.7");
+            assertThat(mapping.sourceOf(arrival.peer("198.51.100.9")).map(InetAddress::getHostAddress))
+                    .contains("198.51.100.9");
+        }
+        assertThat(events).isEmpty();
+    }
 }
