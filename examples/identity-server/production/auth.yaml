@@ -1,4 +1,4 @@
-# Postern's own configuration. The server needs these three providers under these names, and adds API keys and its rules.
+# Postern's own configuration. The server needs these four providers under these names, and adds its rules.
 auth:
   providers:
     - type: password
@@ -11,6 +11,9 @@ auth:
       # A service that knows only the published keys takes a revoked token until it expires.
       issue: {lifetime: 24h, admin_lifetime: 8h, system_lifetime: 365d}
     - {type: session, lifetime: 8h, idle: 1h, global_admin_roles: admin}
+    - type: apikey
+      name: key
+      principal_prefix: "key:" # so that no key passes for an account
   roles: {}
   throttle: {failures: 10/m, shared: true}
   rate_limits: {shared: true}

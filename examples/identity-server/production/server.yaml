@@ -3,3 +3,5 @@ grpc: 0.0.0.0:9443 # leave it out for no gRPC
 certificate: fullchain.pem # the server's certificate, and then its issuers
 key: privkey.pem
 auth: auth.yaml
+requests: 600/m # from one address
+request_log: true

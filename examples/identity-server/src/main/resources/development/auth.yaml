@@ -11,6 +11,9 @@ auth:
     - type: session
       lifetime: 8h
       global_admin_roles: admin
+    - type: apikey
+      name: key
+      principal_prefix: "key:" # so that no key passes for an account
   roles: {}
   throttle: {failures: 10/m}
   store: {url: "jdbc:sqlite:identity.db"}

@@ -4,3 +4,4 @@ grpc: localhost:9443
 certificate: server.pem
 key: server.key
 auth: auth.yaml
+requests: 600/m # from one address

@@ -17,7 +17,7 @@
             <#if account.locked_until??><@button "UpdateAccount" {"unlock": true}>Unlock</@button></#if>
           </#if>
           <#if account.totp_enabled && may("RemoveTOTP", id)><@button "RemoveTOTP" {} "Turn this account's one-time codes off?">Turn codes off</@button></#if>
-          <#if may("DeleteAccount", id)><@button "DeleteAccount" {} "Delete this account for good? Its name is never given out again." true>Delete</@button></#if>
+          <#if may("DeleteAccount", id)><@button "DeleteAccount" {} "Delete this account for good, with any database credentials? Its name is never given out again." true>Delete</@button></#if>
         </div>
       </#if>
     </@card>

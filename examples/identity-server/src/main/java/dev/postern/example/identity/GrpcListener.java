@@ -10,6 +10,7 @@ import dev.postern.example.identity.api.Failure;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Operation;
 import dev.postern.example.identity.api.Operations;
+import dev.postern.example.identity.api.Traffic;
 import dev.postern.grpc.PosternInterceptor;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Routes;
@@ -42,7 +43,8 @@ final class GrpcListener {
     private final ThreadPoolExecutor threads =
             new ThreadPoolExecutor(THREADS, THREADS, 1, TimeUnit.MINUTES, new ArrayBlockingQueue<>(MOST_WAITING));
 
-    GrpcListener(InetSocketAddress address, KeyManager[] identity, AuthRegistry auth, InstantSource clock) {
+    GrpcListener(
+            InetSocketAddress address, KeyManager[] identity, AuthRegistry auth, Traffic traffic, InstantSource clock) {
         this.auth = auth;
         this.clock = clock;
         Routes.Builder routes = Routes.builder();
@@ -60,6 +62,7 @@ final class GrpcListener {
                         TlsServerCredentials.newBuilder().keyManager(identity).build())
                 .executor(threads)
                 .intercept(guard)
+                .intercept(new GrpcTraffic(traffic, guard)) // The last one runs first.
                 .maxInboundMessageSize(Messages.MAX_BYTES)
                 .maxConcurrentCallsPerConnection(64)
                 .handshakeTimeout(10, TimeUnit.SECONDS)

@@ -5,6 +5,7 @@ import dev.postern.Secret;
 import dev.postern.apikey.ApiKeys;
 import dev.postern.audit.Actor;
 import dev.postern.example.identity.api.BuiltIns;
+import dev.postern.example.identity.api.Traffic;
 import dev.postern.example.identity.web.HttpsListener;
 import dev.postern.jwt.TokenIssuer;
 import dev.postern.password.Accounts;
@@ -39,19 +40,19 @@ final class IdentityServer implements AutoCloseable {
     private IdentityServer(ServerSettings settings, AuthRegistry auth, KeyManager[] identity, InstantSource clock) {
         this.settings = settings;
         this.auth = auth;
-        https = new HttpsListener(settings.https(), identity, auth, clock, GRACE);
-        grpc = settings.grpc().map(address -> new GrpcListener(address, identity, auth, clock));
+        Traffic traffic = new Traffic(auth, settings.requests(), settings.requestLog());
+        https = new HttpsListener(settings.https(), identity, auth, traffic, clock, GRACE);
+        grpc = settings.grpc().map(address -> new GrpcListener(address, identity, auth, traffic, clock));
     }
 
     /** Reads every file and opens the store, but does not listen yet. */
     static IdentityServer open(ServerSettings settings, InstantSource clock, Map<String, String> variables)
             throws IOException {
         KeyManager[] identity = TlsFiles.read(settings.certificate(), settings.key());
-        AuthRegistry auth = BuiltIns.addTo(AuthRegistry.builder()
-                        .file(settings.auth())
-                        .clock(clock)
-                        .variables(variables))
-                .build();
+        AuthRegistry.Builder file =
+                AuthRegistry.builder().file(settings.auth()).clock(clock).variables(variables);
+        BuiltIns.requireProvidersIn(file.validate());
+        AuthRegistry auth = BuiltIns.addTo(file).build();
         try {
             Stream.of(Accounts.class, TokenIssuer.class, Sessions.class, ApiKeys.class)
                     .forEach(auth::provider);

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.postern.ConfigException;
+import dev.postern.Rate;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -18,10 +19,18 @@ import java.util.regex.Pattern;
  * Where the server listens, and where its other files are. A relative path starts at the file's folder.
  *
  * @param auth Postern's own configuration
+ * @param requests how many one address may make
  */
 record ServerSettings(
-        InetSocketAddress https, Optional<InetSocketAddress> grpc, Path certificate, Path key, Path auth) {
-    private static final List<String> KEYS = List.of("https", "grpc", "certificate", "key", "auth");
+        InetSocketAddress https,
+        Optional<InetSocketAddress> grpc,
+        Path certificate,
+        Path key,
+        Path auth,
+        Optional<Rate> requests,
+        boolean requestLog) {
+    private static final List<String> KEYS =
+            List.of("https", "grpc", "certificate", "key", "auth", "requests", "request_log");
     private static final Pattern ADDRESS = Pattern.compile("(.+):(\\d{1,5})");
 
     static ServerSettings read(Path file) throws IOException {
@@ -45,7 +54,24 @@ record ServerSettings(
                 yaml.has("grpc") ? Optional.of(address(yaml, "grpc", file)) : Optional.empty(),
                 base.resolveSibling(text(yaml, "certificate", file)),
                 base.resolveSibling(text(yaml, "key", file)),
-                base.resolveSibling(text(yaml, "auth", file)));
+                base.resolveSibling(text(yaml, "auth", file)),
+                yaml.has("requests") ? Optional.of(rate(yaml, "requests", file)) : Optional.empty(),
+                yaml.has("request_log") && flag(yaml, "request_log", file));
+    }
+
+    private static Rate rate(JsonNode yaml, String key, Path file) {
+        try {
+            return Rate.parse(yaml.path(key).asText());
+        } catch (IllegalArgumentException e) {
+            throw new ConfigException(key + " in " + file + " must be a rate, such as 600/m");
+        }
+    }
+
+    private static boolean flag(JsonNode yaml, String key, Path file) {
+        if (!yaml.path(key).isBoolean()) {
+            throw new ConfigException(key + " in " + file + " must be true or false");
+        }
+        return yaml.path(key).booleanValue();
     }
 
     private static String text(JsonNode yaml, String key, Path file) {

@@ -25,7 +25,16 @@ record Terminal(
                 new PrintWriter(System.out, true, UTF_8),
                 new PrintWriter(System.err, true, UTF_8),
                 System.getenv(),
-                Optional.ofNullable(System.console()));
+                Optional.ofNullable(System.console()).filter(Terminal::isTerminal));
+    }
+
+    /** Java 22 to 24 have a console even for a pipe. */
+    private static boolean isTerminal(Console console) {
+        try {
+            return (Boolean) Console.class.getMethod("isTerminal").invoke(console);
+        } catch (ReflectiveOperationException beforeJava22) {
+            return true;
+        }
     }
 
     /** Asks without an echo. A new secret is typed twice. */

@@ -3,9 +3,15 @@ package dev.postern.example.identity;
 import static dev.postern.example.identity.TestServer.PASSWORD;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.protobuf.UnknownFieldSet;
+import dev.postern.Secret;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Operations;
+import dev.postern.example.identity.v1.ApiKeyServiceGrpc;
+import dev.postern.example.identity.v1.IssueApiKeyRequest;
+import dev.postern.grpc.PosternCredentials;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.file.Path;
@@ -322,5 +328,127 @@ class ApiTest {
                 .contains("person0", "person6")
                 .isEqualTo(server.call(admin, "GET /v1/audit?notable=true&limit=200")
                         .each("resource_id"));
+    }
+
+    @Test
+    void whoeverMayNotLogInGetsNoSessionEither() {
+        server.addPerson(admin, "bob");
+        server.call(
+                        admin,
+                        "POST /v1/policy/rules",
+                        "{'id':'ban','effect':'deny','principals':'bob','actions':'auth:login'}")
+                .ok();
+
+        server.tryLogIn("bob", PASSWORD, "").isError(403, "forbidden");
+        server.call("", "POST /sessions", "{'username':'bob','password':'" + PASSWORD + "'}")
+                .isError(403, "forbidden");
+        assertThat(server.call(admin, "GET /v1/policy/explain?principal=bob&action=sessions:open")
+                        .text("/rule/id"))
+                .isEqualTo("ban");
+    }
+
+    @Test
+    void aDenialThatCouldNeverMatchIsNotStored() {
+        server.addPerson(admin, "bob");
+        server.addService(admin, "payments");
+        String first = server.call(admin, "POST /v1/apikeys", "{}").ok().text("/info/id");
+        String second =
+                server.call(admin, "POST /v1/apikeys/" + first + "/rotate").ok().text("/info/id");
+        String rule = "{'id':'r','effect':'deny','roles':'guest',%s}";
+
+        Map.of(
+                        "'principals':'Bob'",
+                        "write bob",
+                        "'principals':'key:" + second + "'",
+                        "write key:" + first,
+                        "'principals':'" + first + "'",
+                        "write key:" + first,
+                        "'service_names':'PAYMENTS'",
+                        "write payments",
+                        "'service_names':'bob'",
+                        "is a person",
+                        "'actions':['pgcreds:read','pgcred:*']",
+                        "pgcred:*",
+                        "'resource_type':'accounts'",
+                        "audit_log",
+                        "'providers':'apikey'",
+                        "key, password",
+                        "'account_types':'person'",
+                        "human")
+                .forEach((slip, hint) -> {
+                    Reply reply = server.call(admin, "POST /v1/policy/rules", rule.replace("%s", slip));
+                    reply.isError(400, "bad_request");
+                    assertThat(reply.text("/error")).contains(hint);
+                });
+        server.call(admin, "POST /v1/apikeys", "{'actions':['accounts:list,audit:read']}")
+                .isError(400, "bad_request");
+        server.call(admin, "POST /v1/policy/rules", rule.replace("%s", "'principals':['bob','later'],'actions':'*'"))
+                .ok();
+        server.call(admin, "PATCH /v1/policy/rules/r", "{'principals':'BOB'}").isError(400, "bad_request");
+
+        server.addPerson(admin, "Later");
+        server.call(admin, "PATCH /v1/policy/rules/r", "{'enabled':false}").ok();
+    }
+
+    @Test
+    void aKeyForOneAccountMayChangeItButGivesNoRole() {
+        server.addPerson(admin, "bob", "user");
+        server.addPerson(admin, "carol", "user");
+        String key = server.call(admin, "POST /v1/apikeys", "{'roles':['admin'],'accounts':['bob']}")
+                .ok()
+                .text("/key");
+
+        server.call(key, "PATCH /v1/accounts/bob", "{'status':'inactive'}").ok();
+        server.call(key, "PATCH /v1/accounts/carol", "{'status':'inactive'}").isError(403, "forbidden");
+        server.call(key, "POST /v1/accounts/bob/roles", "{'role':'admin'}").isError(403, "forbidden");
+    }
+
+    @Test
+    void aKeyThatMayNotConferMakesNoAdmin() {
+        String key = server.call(admin, "POST /v1/apikeys", "{'roles':['admin'],'actions':['accounts:*']}")
+                .ok()
+                .text("/key");
+
+        server.addPerson(key, "bob");
+        server.call(key, "POST /v1/accounts", "{'username':'x','account_type':'system','roles':['admin']}")
+                .isError(403, "forbidden");
+        server.call(key, "PUT /v1/accounts/admin/password", "{'new_password':'taken over at last'}")
+                .isError(403, "forbidden");
+    }
+
+    @Test
+    void aRoleThatTheCallerMayNotConferExplainsADenial() {
+        server.addPerson(admin, "helper");
+        server.addPerson(admin, "bob");
+        server.call(
+                        admin,
+                        "POST /v1/policy/rules",
+                        "{'id':'desk','effect':'allow','principals':'helper','actions':'accounts:*'}")
+                .ok();
+        String question = "GET /v1/policy/explain?principal=helper&action=accounts:reset_password&target=";
+
+        assertThat(server.call(admin, question + "bob").text("/rule/id")).isEqualTo("desk");
+        Reply denial = server.call(admin, question + "admin").ok();
+        assertThat(denial.text("/allowed")).isEqualTo("false");
+        assertThat(denial.text("/resource/type")).isEqualTo("role");
+        assertThat(denial.text("/resource/tags/0")).isEqualTo("admin");
+    }
+
+    @Test
+    void anUnknownFieldIsAnErrorOverGrpcToo() throws IOException {
+        IssueApiKeyRequest later = IssueApiKeyRequest.newBuilder()
+                .setUnknownFields(UnknownFieldSet.newBuilder()
+                        .addField(
+                                99,
+                                UnknownFieldSet.Field.newBuilder().addVarint(1).build())
+                        .build())
+                .build();
+        try (GrpcClient grpc = new GrpcClient(server, server.folder.resolve("server.pem"))) {
+            assertThatThrownBy(() -> ApiKeyServiceGrpc.newBlockingStub(grpc.channel)
+                            .withCallCredentials(PosternCredentials.bearer(Secret.of(admin)))
+                            .issueApiKey(later))
+                    .hasMessageContaining("INVALID_ARGUMENT");
+        }
+        assertThat(server.call(admin, "GET /v1/apikeys").each("id")).isEmpty();
     }
 }

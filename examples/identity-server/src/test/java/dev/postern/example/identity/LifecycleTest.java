@@ -5,7 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.Empty;
+import dev.postern.Secret;
+import dev.postern.apikey.ApiKeys;
+import dev.postern.apikey.KeyTerms;
+import dev.postern.audit.Actor;
 import dev.postern.example.identity.v1.AdminServiceGrpc;
+import dev.postern.password.Accounts;
+import dev.postern.registry.AuthRegistry;
 import dev.postern.testkit.TestAuthority;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
@@ -152,7 +158,11 @@ class LifecycleTest {
         assertThat(failureWith("server.yaml", "server.key", "server.pem"))
                 .contains("must hold an RSA or EC private key");
         assertThat(failureWith("server.yaml", "server.key", "lost.key")).contains("There is no file", "lost.key");
-        assertThat(failureWith("auth.yaml", "name: token", "name: jwt")).contains("names no provider");
+        assertThat(failureWith("auth.yaml", "name: token", "name: jwt")).contains("type: jwt and name: token");
+        assertThat(failureWith("server.yaml", "auth:", "requests: often\nauth:"))
+                .contains("must be a rate");
+        assertThat(failureWith("server.yaml", "auth:", "request_log: access.log\nauth:"))
+                .contains("true or false");
         assertThat(failureWith("auth.yaml", "issue: {}", "issue: {lifetim: 1h}"))
                 .contains("lifetim");
         assertThat(failureWith("auth.yaml", "master.key", "lost.key")).contains("lost.key");
@@ -181,5 +191,39 @@ class LifecycleTest {
         assertThat(Shell.run(Map.of(), "", "dev", "--data", folder.toString()).err())
                 .contains("put its key back");
         assertThat(folder.resolve("master.key")).doesNotExist();
+    }
+
+    @Test
+    void theFileAloneIsEnoughToRecoverAnAdminAndEndAKey() throws IOException {
+        try (TestServer server = TestServer.in(folder)) {
+            Reply key =
+                    server.call(server.logIn("admin"), "POST /v1/apikeys", "{}").ok();
+            server.stop();
+
+            // As the postern command opens it.
+            try (AuthRegistry offline = AuthRegistry.fromFile(folder.resolve("auth.yaml"))) {
+                offline.provider(Accounts.class)
+                        .resetPassword(Actor.named("operator"), "admin", Secret.of("a way back in at last"));
+                offline.provider(ApiKeys.class).revoke(Actor.named("operator"), key.text("/info/id"));
+            }
+
+            server.start();
+            server.tryLogIn("admin", "a way back in at last", "").ok();
+            server.call(key.text("/key"), "GET /v1/auth/me").isError(401, "invalid_credential");
+        }
+    }
+
+    @Test
+    void withoutItsPrefixAKeyIsRefusedRatherThanTakenForAnAccount() throws IOException {
+        try (TestServer server = TestServer.in(folder, auth -> auth.replace("principal_prefix: \"key:\"", ""))) {
+            String key = server.auth()
+                    .provider(ApiKeys.class)
+                    .issue(Actor.named("operator"), KeyTerms.of("admin"))
+                    .secret()
+                    .reveal();
+
+            server.call(key, "GET /v1/accounts/admin/tokens").isError(500, "internal");
+            server.call("", "POST /sessions", "{'key':'" + key + "'}").isError(500, "internal");
+        }
     }
 }

@@ -6,6 +6,7 @@ import dev.postern.Secret;
 import dev.postern.audit.Actor;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.password.Accounts;
+import dev.postern.registry.AuthRegistry;
 import dev.postern.testkit.MovableClock;
 import java.io.IOException;
 import java.net.URI;
@@ -71,7 +72,9 @@ final class TestServer implements AutoCloseable {
     }
 
     static void forTests(Path folder) throws IOException {
-        edit(folder.resolve("server.yaml"), text -> text.replaceAll("\\S+:[89]443", "127.0.0.1:0"));
+        edit(
+                folder.resolve("server.yaml"),
+                text -> text.replaceAll("\\S+:[89]443", "127.0.0.1:0").replaceAll("(?m)^request.*\\R", ""));
         edit(
                 folder.resolve("auth.yaml"),
                 text -> text.replace(
@@ -86,6 +89,10 @@ final class TestServer implements AutoCloseable {
     void start() throws IOException {
         server = IdentityServer.open(ServerSettings.read(settings), clock, variables);
         server.listen();
+    }
+
+    AuthRegistry auth() {
+        return server.auth();
     }
 
     void stop() {

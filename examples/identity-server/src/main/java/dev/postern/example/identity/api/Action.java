@@ -1,5 +1,7 @@
 package dev.postern.example.identity.api;
 
+import dev.postern.AuthContext;
+import dev.postern.password.Account;
 import java.util.stream.Stream;
 
 /** What the policy can allow or deny. Each action is done to one type of resource. */
@@ -72,6 +74,15 @@ public enum Action {
     /** The name in rules and in the audit trail. */
     public String code() {
         return code;
+    }
+
+    /** Whether the caller must also be allowed to confer each role of the account that this is done to. */
+    boolean governs(Account account, AuthContext caller) {
+        return switch (this) {
+            case UPDATE_ACCOUNT, DELETE_ACCOUNT, RESET_PASSWORD, WRITE_ROLES, WRITE_TAGS, REMOVE_TOTP -> true;
+            case ISSUE_TOKEN -> !account.username().equals(caller.principal());
+            default -> false;
+        };
     }
 
     static Action of(String code) {

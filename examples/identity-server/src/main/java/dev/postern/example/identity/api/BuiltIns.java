@@ -1,10 +1,17 @@
 package dev.postern.example.identity.api;
 
+import dev.postern.AuthContext;
+import dev.postern.ConfigException;
+import dev.postern.Outcome;
+import dev.postern.Reason;
+import dev.postern.RefusedException;
 import dev.postern.registry.AuthRegistry;
-import dev.postern.registry.ProviderConfig;
 import dev.postern.registry.Rule;
+import dev.postern.registry.Status;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** The part of the configuration that neither the file nor the API can change. */
@@ -20,11 +27,36 @@ public final class BuiltIns {
 
     private BuiltIns() {}
 
-    /** Adds the rules and API keys, and says which credential is good for what. A password is good only for logging in. */
+    /** Says what is missing, unless the file has each provider that the compositions name. */
+    public static void requireProvidersIn(Status file) {
+        Map<String, String> types = new HashMap<>();
+        file.providers()
+                .forEach(provider -> types.put(provider.name(), provider.type().orElse("")));
+        new TreeMap<>(Map.of(PASSWORD, "password", TOKEN, "jwt", SESSION, "session", KEY, "apikey"))
+                .forEach((name, type) -> {
+                    if (!type.equalsIgnoreCase(types.get(name))) {
+                        throw new ConfigException("The server needs a provider with type: " + type + " and name: "
+                                + name + " under auth.providers");
+                    }
+                });
+    }
+
+    /** No account's name has a colon, so only the prefix keeps a key from passing for an account. */
+    static boolean isUnmarkedKey(AuthContext caller) {
+        return (caller.provider().equals(KEY) || caller.exchangedFrom().contains(KEY))
+                && !caller.principal().startsWith(KEY_PRINCIPAL);
+    }
+
+    static RefusedException unmarkedKeys() {
+        String problem = "The provider " + KEY + " needs principal_prefix: \"" + KEY_PRINCIPAL + "\"";
+        Failure.LOG.error(problem);
+        return new RefusedException(new Reason(Outcome.MISCONFIGURED, "unmarked_key"), problem);
+    }
+
+    /** Adds the rules, and says which credential is good for what. A password is good only for logging in. */
     public static AuthRegistry.Builder addTo(AuthRegistry.Builder builder) {
         rules().forEach(rule -> builder.rule(rule.withPriority(0)));
-        // No account's name has a colon, so no key can pass for an account.
-        builder.provider(ProviderConfig.ofType("apikey").named(KEY).with("principal_prefix", KEY_PRINCIPAL));
+
         return builder.set(
                 "compositions",
                 List.of(

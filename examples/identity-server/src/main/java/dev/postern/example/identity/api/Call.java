@@ -29,6 +29,9 @@ public final class Call {
     private final Optional<AuthContext> caller;
 
     private Call(AuthRegistry auth, InstantSource clock, AuthRequest arrival, Optional<AuthContext> caller) {
+        if (caller.filter(BuiltIns::isUnmarkedKey).isPresent()) {
+            throw BuiltIns.unmarkedKeys();
+        }
         this.auth = auth;
         this.clock = clock;
         this.arrival = arrival;
@@ -50,6 +53,10 @@ public final class Call {
         AuthRequest request = requestTo(action).credential(credential).build();
         Call call = new Call(auth, clock, arrival, Optional.of(allowed(auth.authenticate(request))));
         call.require(action, "");
+        if (action == Action.OPEN_SESSION && call.caller().provider().equals(BuiltIns.PASSWORD)) {
+            // Or whoever may not log in would open a session instead.
+            call.require(Action.LOG_IN, "");
+        }
         return call;
     }
 
@@ -77,9 +84,16 @@ public final class Call {
         new TreeSet<>(roles).forEach(role -> require(Action.CONFER_ROLE, role));
     }
 
+    /** {@link #requireToConfer}, for the roles that an account has already. */
+    void requireToGovern(Account account) {
+        Resources.rolesOf(auth, caller(), account)
+                .forEach(role -> allowed(auth.authorize(
+                        caller(), requestTo(Action.CONFER_ROLE).on(role).build())));
+    }
+
     /** What to show, never what to do. */
     boolean may(Action action, String target) {
-        Decision decision = auth.rules().preview(caller(), request(action, target));
+        Decision decision = Preview.of(auth, caller(), action, target).decision();
         if (decision.outcome() == Outcome.UNAUTHORIZED) {
             return false;
         }
@@ -136,7 +150,7 @@ public final class Call {
     /** The name of an account whose every role the caller may confer. */
     String governed(String id) {
         Account account = account(id);
-        requireToConfer(account.roles());
+        requireToGovern(account);
         return account.username();
     }
 

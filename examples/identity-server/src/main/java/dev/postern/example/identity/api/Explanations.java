@@ -2,7 +2,6 @@ package dev.postern.example.identity.api;
 
 import com.google.protobuf.Struct;
 import dev.postern.AuthContext;
-import dev.postern.AuthRequest;
 import dev.postern.Decision;
 import dev.postern.Reason;
 import dev.postern.Resource;
@@ -74,14 +73,12 @@ final class Explanations {
     }
 
     private static Explanation judged(Call call, AuthContext subject, Action action, String target) {
-        Resource resource = Resources.of(call.auth, subject, action, target);
-        Decision decision = call.auth
-                .rules()
-                .preview(subject, AuthRequest.to(action.code()).on(resource).build());
+        Preview preview = Preview.of(call.auth, subject, action, target);
+        Decision decision = preview.decision();
         Explanation.Builder answer = Explanation.newBuilder()
                 .setAllowed(decision instanceof Decision.Allowed)
                 .addAllRoles(call.auth.rolesOf(subject))
-                .setResource(view(resource));
+                .setResource(view(preview.resource()));
         if (decision instanceof Decision.Denied denied) {
             answer.setReason(denied.error().reason().code());
         }

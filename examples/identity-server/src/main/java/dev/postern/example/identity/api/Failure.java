@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
 
 /** Why a request failed, in words that its sender may see. */
 public record Failure(int status, String code, String message, Map<String, List<String>> headers) {
-    private static final Logger LOG = LoggerFactory.getLogger("dev.postern.identity");
+    static final Logger LOG = LoggerFactory.getLogger("dev.postern.identity");
 
     /** A failure that needs no header. */
     public Failure(int status, String code, String message) {

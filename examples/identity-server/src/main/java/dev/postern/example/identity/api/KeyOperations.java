@@ -83,7 +83,9 @@ final class KeyOperations {
         Roles.requireToGive(call, request.getRolesList());
         KeyTerms terms = KeyTerms.none().withLabel(request.getLabel()).withRoles(request.getRolesList());
         if (request.hasActions()) {
-            terms = terms.withActions(Messages.texts(request.getActions()));
+            List<String> actions = Messages.texts(request.getActions());
+            actions.forEach(Slips::refuseAction);
+            terms = terms.withActions(actions);
         }
         if (request.hasAccounts()) {
             terms = terms.withResources(Messages.texts(request.getAccounts()).stream()

@@ -76,6 +76,10 @@ public record Operation<Q extends Message, A extends Message>(
     /** Authorizes the caller, and then acts. This is the only way to the handler. */
     public A invoke(Call call, Q request) {
         action.ifPresent(needed -> call.require(needed, target.apply(call, request)));
+        // Over gRPC it would be passed over, though it may be a bound that a later client wants kept.
+        if (!request.getUnknownFields().isEmpty()) {
+            throw new IllegalArgumentException("The request has an unknown field");
+        }
         return handler.apply(call, request);
     }
 

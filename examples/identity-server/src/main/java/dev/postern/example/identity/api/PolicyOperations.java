@@ -84,6 +84,7 @@ final class PolicyOperations {
 
     private static Struct create(Call call, Struct request) {
         Rule rule = undoable(call, Rule.fromMap(Messages.toMap(request)));
+        Slips.refuseIn(call, rule, request.getFieldsMap().keySet());
         call.auth.rules().add(call.actor(), rule);
         return view(rule);
     }
@@ -95,6 +96,8 @@ final class PolicyOperations {
         members.putAll(changes);
         members.values().removeIf(Objects::isNull);
         Rule rule = undoable(call, Rule.fromMap(members));
+        // Only what is sent, so that a rule with a slip can still be switched off.
+        Slips.refuseIn(call, rule, changes.keySet());
         call.auth.rules().replace(call.actor(), rule);
         return view(rule);
     }

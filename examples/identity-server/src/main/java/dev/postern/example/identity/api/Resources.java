@@ -37,6 +37,13 @@ final class Resources {
         };
     }
 
+    /** An account's roles, to be conferred. They bear its name, so that a key that is confined to it may change it. */
+    static List<Resource> rolesOf(AuthRegistry auth, AuthContext caller, Account account) {
+        return account.roles().stream()
+                .map(role -> of(auth, caller, Action.CONFER_ROLE, role).withId(account.username()))
+                .toList();
+    }
+
     private static Resource about(Account account, Resource typed) {
         Resource resource = typed.withId(account.username()).withTags(account.tags());
         return account.type() == Account.Type.SYSTEM ? resource.withService(account.username()) : resource;

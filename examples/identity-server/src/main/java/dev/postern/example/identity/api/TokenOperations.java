@@ -99,7 +99,7 @@ final class TokenOperations {
         }
         AuthContext subject = call.accounts().contextOf(account.username());
         if (!subject.principal().equals(call.caller().principal())) {
-            call.requireToConfer(subject.roles());
+            call.requireToGovern(account);
         }
         return view(call.tokens().issue(call.actor(), subject));
     }

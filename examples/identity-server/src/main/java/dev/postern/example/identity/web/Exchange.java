@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.postern.Reason;
 import dev.postern.RefusedException;
 import dev.postern.example.identity.api.Messages;
+import dev.postern.example.identity.api.Traffic;
+import dev.postern.registry.HttpArrival;
 import dev.postern.registry.Routes;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -12,6 +14,8 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,6 +44,18 @@ record Exchange(HttpServletRequest request, HttpServletResponse response) {
 
     Optional<Routes.Match> match(Routes routes) {
         return routes.match(request.getMethod(), request.getRequestURI());
+    }
+
+    Traffic.Entry enter(Traffic traffic) {
+        HttpArrival arrival = Traffic.arrival().peer(request.getRemoteAddr());
+        for (String name : new HashSet<>(Collections.list(request.getHeaderNames()))) {
+            Collections.list(request.getHeaders(name)).forEach(value -> arrival.header(name, value));
+        }
+        return traffic.enter(arrival);
+    }
+
+    void leave(Traffic.Entry entry, Optional<Routes.Match> match) {
+        entry.end(match.map(Routes.Match::route).orElse("(no route)"), String.valueOf(response.getStatus()));
     }
 
     Optional<String> header(String name) {

@@ -1,6 +1,7 @@
 package dev.postern.example.identity.web;
 
 import dev.postern.example.identity.api.Failure;
+import dev.postern.example.identity.api.Traffic;
 import dev.postern.registry.AuthRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -45,7 +46,12 @@ public final class HttpsListener {
 
     /** A listener that, when it is stopped, gives the requests under way so long to finish. */
     public HttpsListener(
-            InetSocketAddress address, KeyManager[] identity, AuthRegistry auth, InstantSource clock, Duration grace) {
+            InetSocketAddress address,
+            KeyManager[] identity,
+            AuthRegistry auth,
+            Traffic traffic,
+            InstantSource clock,
+            Duration grace) {
         this.grace = grace;
         HttpConfiguration http = new HttpConfiguration();
         http.setSendServerVersion(false);
@@ -64,9 +70,9 @@ public final class HttpsListener {
         server.addBean(new NetworkConnectionLimit(MOST_CONNECTIONS, server));
 
         ServletContextHandler context = new ServletContextHandler();
-        ServletHolder rest = new ServletHolder(new RestServlet(auth, clock));
+        ServletHolder rest = new ServletHolder(new RestServlet(auth, traffic, clock));
         Stream.of("/v1/*", "/sessions/*", "/.well-known/*").forEach(paths -> context.addServlet(rest, paths));
-        context.addServlet(new ServletHolder(new PageServlet(auth, clock)), "/");
+        context.addServlet(new ServletHolder(new PageServlet(auth, traffic, clock)), "/");
         underWay.setHandler(context);
         server.setHandler(underWay);
         server.setErrorHandler(HttpsListener::ownError);

@@ -2,6 +2,7 @@ package dev.postern.example.identity.web;
 
 import dev.postern.example.identity.api.Call;
 import dev.postern.example.identity.api.Failure;
+import dev.postern.example.identity.api.Traffic;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Routes;
 import dev.postern.servlet.ServletMapping;
@@ -19,6 +20,7 @@ import java.util.Optional;
 @SuppressWarnings("serial") // The container never stores it.
 final class PageServlet extends HttpServlet {
     private final AuthRegistry auth;
+    private final Traffic traffic;
     private final InstantSource clock;
     private final Templates templates = new Templates();
     private final Map<String, Step> byRoute = new HashMap<>();
@@ -28,8 +30,9 @@ final class PageServlet extends HttpServlet {
         void take(Visit visit) throws IOException;
     }
 
-    PageServlet(AuthRegistry auth, InstantSource clock) {
+    PageServlet(AuthRegistry auth, Traffic traffic, InstantSource clock) {
         this.auth = auth;
+        this.traffic = traffic;
         this.clock = clock;
         Templates.assets().forEach((path, asset) -> byRoute.put("GET " + path, visit -> visit.download(asset)));
         byRoute.put("GET /login", Visit::showLogin);
@@ -57,12 +60,16 @@ final class PageServlet extends HttpServlet {
                         auth,
                         clock,
                         ServletMapping.of(auth).requestTo("page", request).build()));
+        Traffic.Entry entry = exchange.enter(traffic);
         try {
+            entry.charge();
             match.map(found -> byRoute.get(found.route()))
                     .orElseThrow(() -> new NoSuchElementException("There is no such page"))
                     .take(visit);
         } catch (RuntimeException e) {
             visit.fail(Failure.of(e, auth));
+        } finally {
+            exchange.leave(entry, match);
         }
     }
 }

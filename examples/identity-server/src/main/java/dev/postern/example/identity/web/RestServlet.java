@@ -5,6 +5,7 @@ import dev.postern.example.identity.api.Failure;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Operation;
 import dev.postern.example.identity.api.Operations;
+import dev.postern.example.identity.api.Traffic;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Passage;
 import dev.postern.registry.Routes;
@@ -30,14 +31,16 @@ final class RestServlet extends HttpServlet {
     private static final Pattern BEARER = Pattern.compile("(?i)bearer +(\\S+) *");
 
     private final AuthRegistry auth;
+    private final Traffic traffic;
     private final InstantSource clock;
     private final ServletMapping guard;
     private final Routes routes;
     private final Map<String, Operation<?, ?>> byRoute = new HashMap<>();
     private final String openApi = Messages.print(OpenApi.document());
 
-    RestServlet(AuthRegistry auth, InstantSource clock) {
+    RestServlet(AuthRegistry auth, Traffic traffic, InstantSource clock) {
         this.auth = auth;
+        this.traffic = traffic;
         this.clock = clock;
         guard = ServletMapping.of(auth);
         Routes.Builder builder = Routes.builder().open("GET " + OpenApi.PATH);
@@ -51,8 +54,10 @@ final class RestServlet extends HttpServlet {
     @Override
     protected void service(HttpServletRequest request, HttpServletResponse response) throws IOException {
         Exchange exchange = new Exchange(request, response);
+        Optional<Routes.Match> match = exchange.match(routes);
+        Traffic.Entry entry = exchange.enter(traffic);
         try {
-            Optional<Routes.Match> match = exchange.match(routes);
+            entry.charge();
             Passage passage = guard.check(request, match.map(Routes.Match::access));
             if (!(passage instanceof Passage.Answered answer)) {
                 serve(exchange, match.orElseThrow(), passage);
@@ -65,6 +70,8 @@ final class RestServlet extends HttpServlet {
             }
         } catch (RuntimeException e) {
             fail(exchange, Failure.of(e, auth));
+        } finally {
+            exchange.leave(entry, match);
         }
     }
 
