@@ -27,6 +27,8 @@ import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -133,6 +135,31 @@ class LifecycleTest {
 
             assertThat(answer.readLine()).contains("200 OK");
             stopped.get();
+        }
+    }
+
+    @Test
+    void bodiesThatAreSlowToComeHoldUpNobodyElse() throws IOException {
+        List<SSLSocket> slow = new ArrayList<>();
+        try (TestServer server = TestServer.in(folder)) {
+            try {
+                for (int i = 0; i < 80; i++) {
+                    SSLSocket socket = connect(server);
+                    slow.add(socket);
+                    socket.setSoTimeout(20_000);
+                    socket.getOutputStream()
+                            .write(
+                                    "POST /v1/auth/login HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 9\r\n\r\n"
+                                            .getBytes(UTF_8));
+                    assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
+                            .isEqualTo("HTTP/1.1 100");
+                }
+                server.call("", "GET /v1/health").ok();
+            } finally {
+                for (SSLSocket socket : slow) {
+                    socket.close();
+                }
+            }
         }
     }
 

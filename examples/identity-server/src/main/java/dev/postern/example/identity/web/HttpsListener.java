@@ -1,6 +1,7 @@
 package dev.postern.example.identity.web;
 
 import dev.postern.example.identity.api.Failure;
+import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Traffic;
 import dev.postern.registry.AuthRegistry;
 import java.io.IOException;
@@ -26,6 +27,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.EagerContentHandler;
 import org.eclipse.jetty.server.handler.GracefulHandler;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
@@ -73,7 +75,9 @@ public final class HttpsListener {
         ServletHolder rest = new ServletHolder(new RestServlet(auth, traffic, clock));
         Stream.of("/v1/*", "/sessions/*", "/.well-known/*").forEach(paths -> context.addServlet(rest, paths));
         context.addServlet(new ServletHolder(new PageServlet(auth, traffic, clock)), "/");
-        underWay.setHandler(context);
+        // A body is gathered before a thread is spent on it. One that is far too large is refused here already.
+        underWay.setHandler(new EagerContentHandler(
+                context, new EagerContentHandler.RetainedContentLoaderFactory(2L * Messages.MAX_BYTES, -1, true)));
         server.setHandler(underWay);
         server.setErrorHandler(HttpsListener::ownError);
     }
