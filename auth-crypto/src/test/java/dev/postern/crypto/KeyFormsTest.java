@@ -9,6 +9,7 @@ import dev.postern.Secret;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
 import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.MessageDigest;
@@ -123,7 +124,9 @@ class KeyFormsTest {
         assertThatThrownBy(() -> OpenSsh.parse(line.replace("ssh-ed25519", "ssh-rsa")))
                 .hasMessageContaining("not of the type");
         assertThatThrownBy(() -> OpenSsh.decode(securityKey))
-                .hasRootCauseMessage("A security key signs in a way of its own");
+                .isInstanceOf(InvalidKeyException.class)
+                .rootCause()
+                .hasMessageContaining("of another type");
     }
 
     @Test
