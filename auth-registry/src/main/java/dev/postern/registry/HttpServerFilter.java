@@ -93,6 +93,11 @@ public final class HttpServerFilter extends Filter {
             answer.headers()
                     .forEach((name, values) ->
                             values.forEach(value -> call.getResponseHeaders().add(name, value)));
+            if (hasBody(call)) {
+                // Over TLS, the server can swallow the next request while it skips an unread body, and never answers
+                // it.
+                call.getResponseHeaders().set("Connection", "close");
+            }
             byte[] body = call.getRequestMethod().equals("HEAD")
                     ? new byte[0]
                     : answer.body().getBytes(UTF_8);
@@ -101,6 +106,11 @@ public final class HttpServerFilter extends Filter {
                 call.getResponseBody().write(body);
             }
         }
+    }
+
+    private static boolean hasBody(HttpExchange call) {
+        String length = call.getRequestHeaders().getFirst("Content-Length");
+        return call.getRequestHeaders().containsKey("Transfer-Encoding") || (length != null && !length.equals("0"));
     }
 
     @Override

@@ -16,6 +16,35 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class HttpServerFilterTest {
     @ParameterizedTest
+    @CsvSource({"'', false", "unread, true"})
+    void aRefusalEndsTheConnectionOnlyIfABodyIsLeftOnIt(String body, boolean ends) throws Exception {
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        try (AuthRegistry auth = Fixtures.registry()
+                .provider("any", Fixtures.verifying(AuthContext.of("alice")))
+                .build()) {
+            server.createContext("/", call -> call.close())
+                    .getFilters()
+                    .add(HttpServerFilter.of(
+                            auth, Routes.builder().open("/health").build()));
+            server.start();
+
+            HttpResponse<Void> answer = HttpClient.newHttpClient()
+                    .send(
+                            HttpRequest.newBuilder(URI.create("http://127.0.0.1:"
+                                            + server.getAddress().getPort() + "/admin"))
+                                    .POST(HttpRequest.BodyPublishers.ofString(body))
+                                    .build(),
+                            HttpResponse.BodyHandlers.discarding());
+
+            assertThat(answer.statusCode()).isEqualTo(403);
+            assertThat(answer.headers().allValues("Connection").contains("close"))
+                    .isEqualTo(ends);
+        } finally {
+            server.stop(0);
+        }
+    }
+
+    @ParameterizedTest
     @CsvSource({
         "/admin, 403",
         "/admin/x, 403",
