@@ -3,7 +3,11 @@ package dev.postern.jwt;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.JWSObject;
+import com.nimbusds.jose.Payload;
+import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
@@ -12,6 +16,7 @@ import dev.postern.Bytes;
 import dev.postern.Decision;
 import dev.postern.HttpCall;
 import dev.postern.Reason;
+import dev.postern.Secret;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.spi.Content;
@@ -30,6 +35,8 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The last moment at which each check passes, and what its refusal says. */
 class ChecklistEdgesTest extends JwtFixture {
@@ -71,6 +78,22 @@ class ChecklistEdgesTest extends JwtFixture {
                                     auth, token, key.proof("GET", URL, token).claim("jti", "1")));
                         }))
                 .containsExactly("alice", "alice");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a\\ud800, false", "\\udc00a, false", "\\ud83d\\ude00\\ud83d, false", "\\ud83d\\ude00a, true"})
+    void halfACharacterNamesNobody(String escaped, boolean admitted) throws Exception {
+        String secret = "0123456789abcdef".repeat(2);
+        JWSObject token = new JWSObject(
+                new JWSHeader(JWSAlgorithm.HS256),
+                new Payload("{\"iss\":\"me\",\"aud\":\"orders\",\"exp\":2000000000,\"sub\":\"" + escaped + "\"}"));
+        token.sign(new MACSigner(secret));
+        AuthRegistry auth = registry(ProviderConfig.ofType("jwt")
+                .with("issuer", "me")
+                .with("audience", "orders")
+                .with("secret", Secret.of(secret)));
+
+        assertThat(check(auth, token.serialize())).isEqualTo(admitted ? "\ud83d\ude00a" : "malformed");
     }
 
     @Test

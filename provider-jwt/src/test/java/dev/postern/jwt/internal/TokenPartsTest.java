@@ -103,6 +103,8 @@ class TokenPartsTest {
         "https://a.example/%E9, https://a.example/\u00e9, false",
         "https://a.example/a b, https://a.example/a%20b, false",
         "https://a.example/a|, https://a.example/a, false",
+        "https://a.example/a/., https://a.example/a, false",
+        "https://a.example/a/b/.., https://a.example/a/, true",
         "/a, https://a.example/a, false"
     })
     void urlsAreTheSameOnlyByRfc3986(String claimed, URI actual, boolean same) {
