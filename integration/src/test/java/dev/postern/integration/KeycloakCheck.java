@@ -168,13 +168,14 @@ class KeycloakCheck {
                 "      introspection: {client_id: orders, client_secret: \"env:SECRET\", jwts: confirm, cache: 0s}\n")) {
             String token = token();
             AuthRequest.Builder opaque = AuthRequest.to("read").credential(Credential.Opaque.bearer(Secret.of(token)));
-            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque)))
-                    .containsOnly("reader");
+            assertThat(bearing(auth, token)).isEqualTo("reader");
+            assertThat(rolesOrReason(auth, opaque))
+                    .as("a JWT passed off as opaque")
+                    .isEqualTo("no_matching_provider");
 
             send(form("shop", "revoke", CLIENT + "&token=" + token));
 
-            assertThat(List.of(bearing(auth, token), rolesOrReason(auth, opaque)))
-                    .containsExactly("revoked", "invalid_credential");
+            assertThat(bearing(auth, token)).isEqualTo("revoked");
         }
     }
 
