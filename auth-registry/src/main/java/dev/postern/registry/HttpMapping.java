@@ -127,12 +127,11 @@ public final class HttpMapping {
      * decision: nothing is audited, and a header that cannot be read is left for {@link #check} to refuse.
      */
     public Optional<InetAddress> sourceOf(HttpArrival arrival) {
-        Pipeline pipeline = registry.pipeline();
         AuthRequest.Builder sent = AuthRequest.to(UNROUTED);
         try {
-            pipeline.http().read(arrival.facts(), pipeline.limits(), sent);
+            registry.pipeline().http().readWithoutCredentials(arrival.facts(), sent);
         } catch (BadRequest refusedLater) {
-            // The address is read before any credential.
+            // The address is as much as could be read.
         }
         return sent.build().source();
     }

@@ -62,15 +62,9 @@ public final class HttpSettings {
 
     /** Adds the caller's address, the URL, the headers and the credentials to a request. */
     public void read(Arrival arrival, Limits limits, AuthRequest.Builder request) throws BadRequest {
-        arrival.peer().ifPresent(request::source);
-        HttpCall call =
-                HttpCall.of(arrival.method(), urlOf(arrival, Optional.empty(), Optional.empty()), arrival.headers());
+        HttpCall call = readWithoutCredentials(arrival, request);
         Optional<Credential.Mtls> certificates = arrival.certificates();
-        Optional<InetAddress> proxy = arrival.peer().filter(proxies::include);
-        if (proxy.isPresent()) {
-            Proxies.Word word = proxies.wordOf(proxy.get(), call);
-            request.source(word.source());
-            call = HttpCall.of(arrival.method(), urlOf(arrival, word.scheme(), word.host()), arrival.headers());
+        if (arrival.peer().filter(proxies::include).isPresent()) {
             // The proxy's own certificate is never the caller's.
             certificates =
                     certificateHeader.isPresent() ? certificateHeader.get().in(call, limits) : Optional.empty();
@@ -82,6 +76,20 @@ public final class HttpSettings {
         } catch (IllegalArgumentException e) {
             throw BadRequest.malformed("The request has two credentials of one kind");
         }
+    }
+
+    /** Gives the request its caller's address, and returns the call as the caller made it. */
+    public HttpCall readWithoutCredentials(Arrival arrival, AuthRequest.Builder request) throws BadRequest {
+        arrival.peer().ifPresent(request::source);
+        HttpCall call =
+                HttpCall.of(arrival.method(), urlOf(arrival, Optional.empty(), Optional.empty()), arrival.headers());
+        Optional<InetAddress> proxy = arrival.peer().filter(proxies::include);
+        if (proxy.isEmpty()) {
+            return call;
+        }
+        Proxies.Word word = proxies.wordOf(proxy.get(), call);
+        request.source(word.source());
+        return HttpCall.of(arrival.method(), urlOf(arrival, word.scheme(), word.host()), arrival.headers());
     }
 
     private URI urlOf(Arrival arrival, Optional<String> scheme, Optional<String> host) throws BadRequest {
