@@ -66,11 +66,12 @@ final class Jws {
     /** Whether a lenient reader might take the text for a signed token. It goes by the payload, which cannot be respelled without breaking the signature. */
     static boolean mayBeIn(String text) {
         String[] parts = text.split("\\.", 3);
+        if (parts.length < 3) {
+            return false;
+        }
         try {
-            if (parts.length == 3) {
-                object("payload", Base64.getUrlDecoder().decode(parts[1]));
-            }
-            return parts.length == 3;
+            object("payload", Base64.getUrlDecoder().decode(parts[1]));
+            return true;
         } catch (IllegalArgumentException | Rejection noClaims) {
             return false;
         }
