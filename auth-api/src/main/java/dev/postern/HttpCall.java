@@ -18,16 +18,26 @@ public final class HttpCall {
     // Searched in order: few headers are ever read, so folding and hashing every name would cost more.
     private final List<Header> headers;
     private final @Nullable String target;
-    private final boolean trustedHost;
+    private final HostSource host;
+
+    /** Who says that the URL's host is this service's. */
+    public enum HostSource {
+        /** The code that built the call, which has not said where it got the host. This is the default. */
+        UNKNOWN,
+        /** The client, in a header such as {@code Host}. It may name any other service. */
+        CLIENT,
+        /** This service, which has compared the host with its own names. */
+        SERVICE
+    }
 
     private record Header(String name, List<String> values) {}
 
-    private HttpCall(HttpCall call, @Nullable String target, boolean trustedHost) {
+    private HttpCall(HttpCall call, @Nullable String target, HostSource host) {
         method = call.method;
         url = call.url;
         headers = call.headers;
         this.target = target;
-        this.trustedHost = trustedHost;
+        this.host = host;
     }
 
     private HttpCall(String method, URI url, Map<String, ? extends List<String>> headers) {
@@ -35,7 +45,7 @@ public final class HttpCall {
         this.url = requireNonNull(url, "url");
         this.headers = new ArrayList<>(headers.size());
         target = null;
-        trustedHost = false;
+        host = HostSource.UNKNOWN;
         headers.forEach(
                 (name, values) -> this.headers.add(new Header(requireNonNull(name, "name"), List.copyOf(values))));
     }
@@ -74,17 +84,17 @@ public final class HttpCall {
 
     /** Returns a copy with this {@link #target}. By default the target is taken from the URL. */
     public HttpCall withTarget(String target) {
-        return new HttpCall(this, requireNonNull(target, "target"), trustedHost);
+        return new HttpCall(this, requireNonNull(target, "target"), host);
     }
 
-    /** Returns whether the URL's host is known to be this service's. A {@code Host} header is not: the client chose it. */
-    public boolean hasTrustedHost() {
-        return trustedHost;
+    /** Returns where the URL's host came from. A signature or a proof that names a host is worth no more than that. */
+    public HostSource hostSource() {
+        return host;
     }
 
-    /** Returns a copy whose host is trusted. Call this only once you have compared the host with the service's own names. */
-    public HttpCall withTrustedHost() {
-        return new HttpCall(this, target, true);
+    /** Returns a copy with this {@link #hostSource}. */
+    public HttpCall withHostSource(HostSource source) {
+        return new HttpCall(this, target, requireNonNull(source, "source"));
     }
 
     /** Returns every value of a header, in the order sent. The name's case does not matter. */

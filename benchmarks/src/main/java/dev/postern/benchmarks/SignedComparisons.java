@@ -107,7 +107,7 @@ final class SignedComparisons {
                                 signer.apply(i).entrySet().stream()
                                         .collect(Collectors.toMap(
                                                 Map.Entry::getKey, header -> List.of(header.getValue()))))
-                        .withTrustedHost())
+                        .withHostSource(HttpCall.HostSource.SERVICE))
                 .toList();
     }
 

@@ -58,7 +58,7 @@ class SignatureKeysFuzzTest {
                 .provider(ProviderConfig.ofType("httpsig").with("jwks_uri", Secret.of(input)))
                 .build()) {
             assertThat(auth.check(AuthRequest.to("read")
-                                    .http(HttpCall.of("GET", URL, headers).withTrustedHost())
+                                    .http(HttpCall.of("GET", URL, headers).withHostSource(HttpCall.HostSource.SERVICE))
                                     .build())
                             .outcome())
                     .isIn(Outcome.UNAUTHENTICATED, Outcome.UNAVAILABLE);

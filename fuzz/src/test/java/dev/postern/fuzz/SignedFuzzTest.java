@@ -65,7 +65,9 @@ class SignedFuzzTest {
                 .forEach(line -> headers.computeIfAbsent(line[0], unused -> new ArrayList<>())
                         .add(line[line.length - 1]));
         AuthRequest request = AuthRequest.to("read")
-                .http(HttpCall.of("POST", URL, headers).withTarget(lines[0]).withTrustedHost())
+                .http(HttpCall.of("POST", URL, headers)
+                        .withTarget(lines[0])
+                        .withHostSource(HttpCall.HostSource.SERVICE))
                 .body(body.getBytes(ISO_8859_1))
                 .build();
         AuthRegistry.Builder builder = AuthRegistry.builder()

@@ -108,7 +108,7 @@ final class Message {
 
     AuthRequest request() {
         return AuthRequest.to("read")
-                .http(HttpCall.of("POST", URI.create(url), headers).withTrustedHost())
+                .http(HttpCall.of("POST", URI.create(url), headers).withHostSource(HttpCall.HostSource.SERVICE))
                 .body(body.getBytes(UTF_8))
                 .build();
     }

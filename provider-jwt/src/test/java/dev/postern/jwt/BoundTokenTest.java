@@ -6,8 +6,13 @@ import com.nimbusds.jose.JWSObject;
 import dev.postern.AuthRequest;
 import dev.postern.Bytes;
 import dev.postern.Decision;
+import dev.postern.Environment;
 import dev.postern.HttpCall;
+import dev.postern.registry.Access;
 import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.HttpArrival;
+import dev.postern.registry.HttpMapping;
+import dev.postern.registry.Passage;
 import dev.postern.testkit.TestAuthority;
 import dev.postern.testkit.TestCertificate;
 import dev.postern.testkit.TestDpopKey;
@@ -18,6 +23,7 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -62,6 +68,38 @@ class BoundTokenTest extends JwtFixture {
                         allowed ->
                                 assertThat(allowed.context().isExchangeable()).isFalse());
         assertThat(gist(present(auth, token, proof))).isEqualTo("replayed");
+    }
+
+    /** The status of a request, over HTTP, whose Host header and proof both name this host. */
+    private String overHttp(AuthRegistry.Builder builder, String host) {
+        try (AuthRegistry server =
+                builder.clock(clock).variables(Map.of()).provider(local()).build()) {
+            Passage passage = HttpMapping.of(server)
+                    .check(
+                            HttpArrival.of("GET", "https", host, "/orders")
+                                    .header("Authorization", "DPoP " + bound)
+                                    .header(
+                                            "DPoP",
+                                            key.proof("GET", "https://" + host + "/orders", bound)
+                                                    .sign()),
+                            Optional.of(Access.to("read")));
+            return passage instanceof Passage.Answered answer ? String.valueOf(answer.status()) : "admitted";
+        }
+    }
+
+    @Test
+    void productionDoesNotBelieveTheHostHeader() {
+        Map<String, String> own = Map.of("public_url", "https://api.example.com");
+
+        assertThat(overHttp(AuthRegistry.builder(), "other.example.com")).isEqualTo("500");
+        assertThat(overHttp(AuthRegistry.builder().set("http", own), "other.example.com"))
+                .isEqualTo("401");
+        assertThat(overHttp(AuthRegistry.builder().set("http", own), "api.example.com"))
+                .isEqualTo("admitted");
+        assertThat(overHttp(AuthRegistry.builder().environment(Environment.TESTING), "localhost:8080"))
+                .isEqualTo("admitted");
+        assertThat(logged(() -> registry(local().with("dpop", "required")))).contains("Set http.public_url");
+        assertThat(logged(() -> registry(local()))).doesNotContain("public_url");
     }
 
     @Test

@@ -16,10 +16,9 @@ record OwnHost(Optional<URI> publicUrl, Environment environment) {
     private static final Reason NO_PUBLIC_URL = new Reason(Outcome.MISCONFIGURED, "no_public_url");
 
     void check(HttpCall call) throws InvalidSignatureException {
-        if (call.hasTrustedHost()) {
+        if (call.hostSource() == HttpCall.HostSource.SERVICE) {
             return;
         }
-        // The adapters have put public_url in the call. An application that builds its own may not have.
         if (publicUrl.isPresent()) {
             if (!publicUrl.get().getRawAuthority().equalsIgnoreCase(call.url().getRawAuthority())) {
                 throw new InvalidSignatureException(Reason.WRONG_AUDIENCE, "Its host is not that of http.public_url");

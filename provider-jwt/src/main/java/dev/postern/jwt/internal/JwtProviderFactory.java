@@ -75,7 +75,7 @@ public final class JwtProviderFactory implements AuthProviderFactory {
         VerifiedTokenCache cache = new VerifiedTokenCache(settings.find("cache_size")
                 .map(size -> size.asInt(0, 10_000_000))
                 .orElse(10_000));
-        DpopVerifier dpop = new DpopVerifier(settings, claims.skew(), context.clock());
+        DpopVerifier dpop = new DpopVerifier(settings, claims.skew(), context);
         List<String> issuerNames = TrustedIssuers.namesIn(settings);
         Optional<IssuedTokenStore> issuedTokens = issuedTokenStore(settings, issuerNames, context);
         Optional<TokenSigner> tokenSigner = settings.find("issue")

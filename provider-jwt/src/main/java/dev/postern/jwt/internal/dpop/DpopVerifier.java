@@ -3,7 +3,9 @@ package dev.postern.jwt.internal.dpop;
 import dev.postern.AuthError;
 import dev.postern.AuthRequest;
 import dev.postern.Bytes;
+import dev.postern.Environment;
 import dev.postern.HttpCall;
+import dev.postern.Outcome;
 import dev.postern.Reason;
 import dev.postern.Secret;
 import dev.postern.crypto.Algorithm;
@@ -11,6 +13,7 @@ import dev.postern.jwt.internal.jose.HeaderCache;
 import dev.postern.jwt.internal.jose.InvalidTokenException;
 import dev.postern.jwt.internal.jose.Jws;
 import dev.postern.jwt.internal.jose.StrictJson;
+import dev.postern.spi.ProviderContext;
 import dev.postern.spi.Settings;
 import dev.postern.spi.SingleUse;
 import java.security.InvalidKeyException;
@@ -21,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Verifies a DPoP proof (RFC 9449, section 4.3). */
 public final class DpopVerifier {
@@ -30,8 +34,10 @@ public final class DpopVerifier {
 
     private static final Duration LIFETIME = Duration.ofMinutes(1);
     private static final int MAX_ID_LENGTH = 256;
+    private static final Reason NO_PUBLIC_URL = new Reason(Outcome.MISCONFIGURED, "no_public_url");
 
     private final boolean required;
+    private final boolean production;
     private final Duration skew;
     private final InstantSource clock;
 
@@ -40,12 +46,20 @@ public final class DpopVerifier {
         REQUIRED
     }
 
-    public DpopVerifier(Settings settings, Duration skew, InstantSource clock) {
+    public DpopVerifier(Settings settings, Duration skew, ProviderContext context) {
         required = settings.find("dpop")
                 .filter(use -> use.asEnum(Use.class) == Use.REQUIRED)
                 .isPresent();
         this.skew = skew;
-        this.clock = clock;
+        clock = context.clock();
+        production = context.environment() == Environment.PRODUCTION;
+        if (required && context.publicUrl().isEmpty()) {
+            LoggerFactory.getLogger("dev.postern.jwt")
+                    .warn(
+                            "Set http.public_url. Without it the provider {} cannot tell a DPoP proof that was made for"
+                                    + " another service, so in production it refuses every request to an HTTP server",
+                            context.name());
+        }
     }
 
     public boolean isRequired() {
@@ -73,6 +87,12 @@ public final class DpopVerifier {
         }
         Instant expiresAt = checkTime(claims.get("iat"));
         checkSignature(proof, key);
+        // Another service that was sent this token and proof could send them on, with its own name as the Host.
+        if (production && call.hostSource() == HttpCall.HostSource.CLIENT) {
+            throw new InvalidTokenException(
+                    NO_PUBLIC_URL,
+                    "The DPoP proof verifies, but may be meant for another service. Set http.public_url");
+        }
         return new SingleUse("dpop " + key.thumbprint(), id, expiresAt);
     }
 

@@ -85,7 +85,8 @@ public final class HttpSettings {
             certificates =
                     certificateHeader.isPresent() ? certificateHeader.get().in(call, limits) : Optional.empty();
         }
-        request.http(call.withTarget(raw.target()));
+        request.http(call.withTarget(raw.target())
+                .withHostSource(publicUrl.isPresent() ? HttpCall.HostSource.SERVICE : HttpCall.HostSource.CLIENT));
         try {
             certificates.ifPresent(request::credential);
             CredentialHeaders.read(call, limits, request);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.postern.AuthRequest;
 import dev.postern.Credential;
 import dev.postern.CredentialKind;
+import dev.postern.HttpCall;
 import dev.postern.Resource;
 import dev.postern.registry.internal.transport.BadRequestException;
 import dev.postern.registry.internal.transport.CredentialParser;
@@ -71,7 +72,7 @@ public final class JsonLineParser {
             addBody(http.get(), request);
             settings.read(raw, request.without(CredentialKind.MTLS));
             // Only a trusted channel may send http, and it vouches for the URL as it does for the source.
-            request.http(request.build().http().orElseThrow().withTrustedHost());
+            request.http(request.build().http().orElseThrow().withHostSource(HttpCall.HostSource.SERVICE));
         }
         return request.build();
     }
