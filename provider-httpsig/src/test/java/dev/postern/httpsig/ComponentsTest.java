@@ -102,12 +102,14 @@ class ComponentsTest extends Registries {
                 "'wide': €",
                 "'wide';bs: :Pw==:",
                 "'wide';sf: €",
+                "'altered';sf: list, read",
                 "'broken': a\nb"
             })
     void aComponentThatHasNoOneValueIsRefused(String line) {
         assertThat(new Message(URL + "?twice=1&%74wice=2")
                         .header("Dict", "a=1")
                         .header("Wide", "€")
+                        .header("Altered", "list=\"x, admin\", read, list")
                         .header("Broken", "a\nb")
                         .sign(AUTHORITY, line)
                         .sendTo(start(lenient())))

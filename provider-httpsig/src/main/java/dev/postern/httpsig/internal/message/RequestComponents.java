@@ -11,11 +11,14 @@ import dev.postern.httpsig.internal.fields.FieldWriter;
 import dev.postern.httpsig.internal.fields.Member;
 import java.text.ParseException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The values of a request's components (RFC 9421, sections 2.1 and 2.2). */
 public final class RequestComponents {
@@ -24,6 +27,9 @@ public final class RequestComponents {
     private final HttpCall call;
     private final String target;
     private final int queryAt;
+    // Parsed once, since a stranger can name hundreds of members before any signature is checked.
+    private final Map<String, Map<String, Member>> dictionaries = new HashMap<>();
+    private @Nullable Map<String, List<String>> queryParameters;
 
     /** The prefix is the part of the path that a proxy has removed. */
     public RequestComponents(HttpCall call, String prefix) {
@@ -81,14 +87,19 @@ public final class RequestComponents {
     }
 
     private String queryParameter(Component component) throws InvalidSignatureException {
-        List<String> values = new ArrayList<>();
-        for (String pair : query().substring(1).split("&", -1)) {
-            String[] parts = pair.split("=", 2);
-            if (!pair.isEmpty()
-                    && reencoded(parts[0]).equals(component.parameters().get("name"))) {
-                values.add(parts.length > 1 ? reencoded(parts[1]) : "");
+        if (queryParameters == null) {
+            queryParameters = new HashMap<>();
+            for (String pair : query().substring(1).split("&", -1)) {
+                String[] parts = pair.split("=", 2);
+                if (!pair.isEmpty()) {
+                    queryParameters
+                            .computeIfAbsent(reencoded(parts[0]), unused -> new ArrayList<>())
+                            .add(parts.length > 1 ? reencoded(parts[1]) : "");
+                }
             }
         }
+        List<String> values =
+                queryParameters.getOrDefault(component.parameters().get("name"), List.of());
         if (values.size() != 1) {
             throw malformed("It covers " + component + ", which must be in the query exactly once");
         }
@@ -128,7 +139,6 @@ public final class RequestComponents {
         if (component.parameters().containsKey("bs")) {
             return byteSequences(component, lines);
         }
-        String value = joined(lines);
         if (component.parameters().get("key") instanceof String key) {
             Member member = dictionary(component.name()).get(key);
             if (member == null) {
@@ -136,6 +146,7 @@ public final class RequestComponents {
             }
             return FieldWriter.member(member);
         }
+        String value = joined(lines);
         return component.parameters().containsKey("sf") ? strictlySerialized(component, value) : value;
     }
 
@@ -149,20 +160,39 @@ public final class RequestComponents {
                 .toList());
     }
 
-    /**
-     * The field's type is not needed. An item is written as a list of one is, and what is both a list and a dictionary
-     * differs only in that the list keeps repeated keys.
-     */
+    /** The field's type is not known, so it is read as a list if it can be. An item is written as a list of one is. */
     private String strictlySerialized(Component component, String value) throws InvalidSignatureException {
+        Optional<String> list = asList(value);
+        if (list.isPresent()) {
+            return list.get();
+        }
+        String dictionary = FieldWriter.dictionary(dictionary(component.name()));
+        // Or the signed list "a" could be altered to "a=evil, a", which as a dictionary is written "a".
+        if (asList(dictionary).isPresent()) {
+            throw malformed("It covers " + component + ", which could be a list or a dictionary");
+        }
+        return dictionary;
+    }
+
+    private static Optional<String> asList(String value) {
         try {
-            return FieldWriter.list(FieldParser.list(value));
+            return Optional.of(FieldWriter.list(FieldParser.list(value)));
         } catch (ParseException notAList) {
-            return FieldWriter.dictionary(dictionary(component.name()));
+            return Optional.empty();
         }
     }
 
     /** A header that is a dictionary. It is empty if the request lacks it. */
     public Map<String, Member> dictionary(String header) throws InvalidSignatureException {
+        Map<String, Member> members = dictionaries.get(header);
+        if (members == null) {
+            members = parseDictionary(header);
+            dictionaries.put(header, members);
+        }
+        return members;
+    }
+
+    private Map<String, Member> parseDictionary(String header) throws InvalidSignatureException {
         String value = joined(call.headers(header));
         if (value.length() > MAX_DICTIONARY_LENGTH) {
             throw malformed("The header " + header + " is longer than " + MAX_DICTIONARY_LENGTH + " characters");
