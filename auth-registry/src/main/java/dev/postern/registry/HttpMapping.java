@@ -13,9 +13,7 @@ import dev.postern.RefusedException;
 import dev.postern.registry.internal.engine.ConfiguredProvider;
 import dev.postern.registry.internal.engine.TokenLocation;
 import dev.postern.registry.internal.transport.BadRequestException;
-import dev.postern.registry.internal.transport.http.HttpSettings;
 import dev.postern.registry.internal.transport.http.PathParser;
-import dev.postern.registry.internal.transport.http.ProtectedResourceMetadata;
 import dev.postern.registry.internal.transport.http.RawHttpRequest;
 import dev.postern.registry.internal.wiring.LoadedConfiguration;
 import java.io.IOException;
@@ -161,15 +159,15 @@ public final class HttpMapping {
             if (protectedAccess.filter(Access::isAmbiguous).isPresent()) {
                 throw PathParser.ambiguous();
             }
-            if (asksForMetadata(raw, configuration.http())) {
-                return new Prepared(request, () -> metadata(configuration));
+            if (ServedPaths.asksForMetadata(raw, configuration.http())) {
+                return new Prepared(request, () -> ServedPaths.metadata(configuration));
             }
             Optional<ConfiguredProvider> server = configuration.providerPaths().serving(raw.path());
             if (server.isPresent() && !raw.isPreflight()) {
                 AuthRequest.Builder unrouted = AuthRequest.to(UNROUTED);
                 raw.header("x-request-id").ifPresent(unrouted::id);
                 configuration.http().read(raw, unrouted);
-                return new Prepared(unrouted, () -> serve(server.get(), unrouted, arrival, raw));
+                return new Prepared(unrouted, () -> ServedPaths.serve(registry, server.get(), unrouted, arrival, raw));
             }
             if (access.isPresent() && protectedAccess.isEmpty()) {
                 return new Prepared(request, Passage::open);
@@ -180,43 +178,16 @@ public final class HttpMapping {
             raw.header("x-request-id").ifPresent(request::id);
             configuration.http().read(raw, request);
         } catch (BadRequestException bad) {
-            return new Prepared(request, () -> refuse(request.build(), bad.error(), methodAndPathOf(raw)));
+            return new Prepared(request, () -> refuse(request.build(), bad.error(), raw.methodAndPath()));
         }
         if (protectedAccess.isEmpty()) {
-            return new Prepared(request, () -> refuse(request.build(), NO_ACTION, methodAndPathOf(raw)));
+            return new Prepared(request, () -> refuse(request.build(), NO_ACTION, raw.methodAndPath()));
         }
         return new Prepared(
                 request,
                 () -> arrival.caller().isPresent()
                         ? authorize(arrival.caller().get(), protectedAccess.get(), request.build(), Optional.empty())
                         : decide(protectedAccess.get(), request, arrival));
-    }
-
-    private Passage serve(
-            ConfiguredProvider server, AuthRequest.Builder builder, HttpArrival arrival, RawHttpRequest raw) {
-        int limit = bodyLimit();
-        builder.body(arrival.body(limit, registry.async.bodies));
-        arrival.asyncBody().flatMap(AsyncBody::gathered).ifPresent(builder::body);
-        AuthRequest request = builder.build().withBodyLimit(limit);
-        AuthError refusal;
-        try {
-            if (arrival.asyncBody().isPresent() && raw.method().equals("POST")) {
-                // Gathered first, so that a slow client holds no thread.
-                request.body();
-            }
-            return new Passage.Answered(server.serve(request, registry::check), Optional.empty());
-        } catch (BodyException unread) {
-            refusal = unread.error();
-        } catch (RefusedException refused) {
-            refusal = refused.error();
-        }
-        registry.recorder.refuse(request, refusal, methodAndPathOf(raw));
-        return DenialResponses.plain(refusal);
-    }
-
-    /** Without the query and the path's parameters, which may hold a secret such as a session's id. */
-    private static Map<String, String> methodAndPathOf(RawHttpRequest raw) {
-        return Map.of("method", raw.method(), "path", raw.path().replaceAll("(?i)(;|%3b)[^/]*", ";"));
     }
 
     /**
@@ -234,7 +205,7 @@ public final class HttpMapping {
         try {
             configuration.http().read(raw, sent);
         } catch (BadRequestException bad) {
-            registry.recorder.refuse(sent.build(), bad.error(), methodAndPathOf(raw));
+            registry.recorder.refuse(sent.build(), bad.error(), raw.methodAndPath());
             throw new RefusedException(bad.error());
         }
         raw.header("x-request-id").ifPresent(sent::id);
@@ -376,25 +347,5 @@ public final class HttpMapping {
      */
     public boolean trustsProxies() {
         return registry.configuration().http().trustsProxies();
-    }
-
-    private static boolean asksForMetadata(RawHttpRequest raw, HttpSettings http) {
-        return raw.path().startsWith("/.well-known/")
-                && (raw.method().equals("GET") || raw.method().equals("HEAD"))
-                && http.metadataUrl()
-                        .filter(url -> url.getRawPath().equals(raw.path()))
-                        .isPresent();
-    }
-
-    private static Passage metadata(LoadedConfiguration configuration) {
-        return new Passage.Answered(
-                200,
-                Map.of("Content-Type", List.of("application/json"), "Access-Control-Allow-Origin", List.of("*")),
-                ProtectedResourceMetadata.of(
-                        configuration.http().publicUrl().orElseThrow(),
-                        configuration.engine().chains().configuredProviders().stream()
-                                .map(ConfiguredProvider::resourceMetadata)
-                                .toList()),
-                Optional.empty());
     }
 }

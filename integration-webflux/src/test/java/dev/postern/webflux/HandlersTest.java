@@ -295,4 +295,23 @@ class HandlersTest {
             assertThat(closed.get(1, TimeUnit.MINUTES)).isEqualTo(1008);
         }
     }
+
+    @Test
+    void theStepUpOfARouteThatCoversSomeOfAHandlersPathsHoldsOnThose() {
+        try (App own = new App(
+                Orders.class,
+                "postern.routes[0].path=/{area}/7",
+                "postern.routes[0].action=read",
+                "postern.routes[0].acr[0]=gold")) {
+            String gold = own.issuer
+                    .token("clerk", "orders")
+                    .claim("roles", List.of("clerk"))
+                    .claim("acr", "gold")
+                    .sign();
+
+            assertThat(own.call("GET /orders/8", own.token("clerk"))).startsWith("200");
+            assertThat(own.call("GET /orders/7", own.token("clerk"))).startsWith("401");
+            assertThat(own.call("GET /orders/7", gold)).startsWith("200");
+        }
+    }
 }

@@ -47,4 +47,9 @@ public record RawHttpRequest(
     public String toString() {
         return "RawHttpRequest";
     }
+
+    /** For the audit trail: without the query and the path's parameters, which may hold a secret such as a session's id. */
+    public Map<String, String> methodAndPath() {
+        return Map.of("method", method, "path", path().replaceAll("(?i)(;|%3b)[^/]*", ";"));
+    }
 }
