@@ -27,11 +27,14 @@ import dev.postern.spi.AuthProviderFactory;
 import dev.postern.spi.ProviderContext;
 import dev.postern.spi.Settings;
 import dev.postern.spring.Action;
+import dev.postern.spring.PosternSecurity;
 import dev.postern.testkit.MovableClock;
 import dev.postern.testkit.TestIssuer;
 import dev.postern.webhook.WebhookSigner;
+import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.URI;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -49,10 +52,18 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.servlet.filter.OrderedFormContentFilter;
+import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.mock.web.MockHttpServletRequest;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.annotation.web.configuration.EnableWebSecurity;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.authentication.AnonymousAuthenticationFilter;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
@@ -140,6 +151,54 @@ class SignedRequestsTest {
         }
     }
 
+    @EnableWebSecurity
+    static class Chain {
+        @Bean
+        SecurityFilterChain chain(HttpSecurity http, PosternSecurity postern) throws Exception {
+            return http.addFilterBefore(postern.filter(), AnonymousAuthenticationFilter.class)
+                    .csrf(csrf -> csrf.ignoringRequestMatchers("/form"))
+                    .authorizeHttpRequests(requests -> requests.anyRequest().authenticated())
+                    .build();
+        }
+
+        @Bean
+        OrderedFormContentFilter formsAfterTheChain() {
+            OrderedFormContentFilter filter = new OrderedFormContentFilter();
+            filter.setOrder(0);
+            return filter;
+        }
+
+        @Bean
+        FilterRegistrationBean<Filter> registration(@Qualifier("springSecurityFilterChain") Filter chain) {
+            FilterRegistrationBean<Filter> registration = new FilterRegistrationBean<>(chain);
+            registration.setOrder(-100);
+            return registration;
+        }
+    }
+
+    @Test
+    void signedFormsPassThroughSpringSecuritysChain() throws Exception {
+        try (AuthRegistry auth = builder.build();
+                ConfigurableApplicationContext context = new SpringApplicationBuilder(Hooks.class, Chain.class)
+                        .initializers(it -> it.getBeanFactory().registerSingleton("auth", auth))
+                        .run(
+                                "--spring.main.banner-mode=off",
+                                "--server.address=127.0.0.1",
+                                "--server.port=0",
+                                "--postern.guard=spring-security")) {
+            URI url = URI.create(
+                    "http://127.0.0.1:" + context.getEnvironment().getProperty("local.server.port") + "/form");
+            for (String method : List.of("POST", "PUT")) {
+                HttpRequest request = HttpRequest.newBuilder(url)
+                        .header("Content-Type", "application/x-www-form-urlencoded")
+                        .method(method, HttpRequest.BodyPublishers.noBody())
+                        .build();
+
+                assertThat(send(partner.sign(request, FORM.getBytes(UTF_8)))).isEqualTo("200 true [~, *] " + FORM);
+            }
+        }
+    }
+
     @Test
     void aSignedGetOverHttp2MayNameAContentTypeWithoutHavingABody() {
         MockHttpServletRequest request = new MockHttpServletRequest("GET", "/orders");
@@ -217,6 +276,42 @@ class SignedRequestsTest {
                             .outcome())
                     .isEqualTo(Outcome.UNAUTHORIZED);
             assertThat(auth.check(other).outcome()).isEqualTo(Outcome.ALLOWED);
+        }
+    }
+
+    @Test
+    void aSignatureIsSpentIfASessionTakesTheRequestPastTheThrottle() {
+        try (TestIssuer issuer = TestIssuer.start(clock);
+                AuthRegistry auth = builder.provider(issuer.provider("orders").named("sso"))
+                        .provider(ProviderConfig.ofType("session").with("exchange_from", "sso"))
+                        .set("throttle", Map.of("failures", "1/m"))
+                        .build()) {
+            auth.awaitReady(Duration.ofSeconds(60));
+            AuthRequest login = AuthRequest.to("login")
+                    .bearer(issuer.token("alice", "orders").sign())
+                    .build();
+            String session = auth.provider(Sessions.class)
+                    .exchange(Actor.of(((Decision.Allowed) auth.check(login)).context(), login))
+                    .secret()
+                    .reveal();
+            AuthRequest signed = signed("read");
+            AuthRequest throttled =
+                    signed.toBuilder().source(InetAddress.getLoopbackAddress()).build();
+            auth.check(AuthRequest.to("read")
+                    .source(InetAddress.getLoopbackAddress())
+                    .bearer("a.b.c")
+                    .build());
+
+            assertThat(auth.check(throttled).outcome()).isEqualTo(Outcome.THROTTLED);
+            assertThat(((Decision.Allowed) auth.check(
+                                    throttled.toBuilder().bearer(session).build()))
+                            .context()
+                            .principal())
+                    .isEqualTo("alice");
+            assertThat(auth.check(signed))
+                    .isInstanceOfSatisfying(
+                            Decision.Denied.class,
+                            denied -> assertThat(denied.error().reason()).isEqualTo(Reason.REPLAYED));
         }
     }
 

@@ -13,43 +13,28 @@ import dev.postern.spi.Verdict;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The state of one request while the providers of its chain are called. */
 final class AuthenticationAttempt {
-    // A caller who is told one of these has no credential, or has shown a real one.
-    private static final Set<Reason> NOT_GUESSES = Set.of(
-            Reason.MISSING_CREDENTIAL,
-            Reason.EXPIRED,
-            Reason.REVOKED,
-            Reason.DISABLED,
-            Reason.OTP_REQUIRED,
-            Reason.INSUFFICIENT_USER_AUTHENTICATION);
-
     private final ProviderChain chain;
     private final AuthRequest request;
     private final List<ConfiguredProvider> allProviders;
     private final RequestLimits limits;
     private final RevocationChecker checker;
-    private final ReplayDetector replayDetector;
+    private final SingleUseSpender spender;
+    private final GuessDetector guesses = new GuessDetector();
     private final DecisionTrace trace;
     private final @Nullable Secret token;
     private final @Nullable ConfiguredProvider tokenOwner;
     private @Nullable List<AuthContext> verifiedBefore;
     private @Nullable List<String> abstentions;
-    private boolean invalidCredential;
-    private boolean otherGuess;
-    private boolean unverifiedJwt;
-    private boolean unknownSession;
-    private boolean hasSession;
     private @Nullable AuthError throttled;
     // The request as the latest provider received it.
     private AuthRequest shown;
-    private @Nullable Authorizer policyBeforeSpending;
-    private EngineResult.@Nullable Refused refusalWithoutSpending;
 
-    AuthenticationAttempt(DecisionEngine engine, AuthRequest request, DecisionTrace trace) {
+    /** If the request will be authorized next, the result must pass through {@link #conclude}. */
+    AuthenticationAttempt(DecisionEngine engine, AuthRequest request, DecisionTrace trace, boolean willAuthorize) {
         ProviderChainSelector chains = engine.chains();
         chain = chains.of(request.action());
         // A provider's token prefix applies even if that provider is not in this action's chain.
@@ -59,7 +44,8 @@ final class AuthenticationAttempt {
         allProviders = configuredProviders;
         limits = engine.limits();
         checker = engine.checker();
-        replayDetector = engine.replayDetector();
+        spender =
+                new SingleUseSpender(engine.replayDetector(), this.request, willAuthorize ? engine.authorizer() : null);
         this.trace = trace;
         Credential.Opaque opaque =
                 this.request.credential(Credential.Opaque.class).orElse(null);
@@ -126,16 +112,8 @@ final class AuthenticationAttempt {
 
     private ProviderResult callProvider(ConfiguredProvider configured) {
         if (verifiedBefore == null) {
-            boolean withheld =
-                    token != null && tokenOwner != null && configured != tokenOwner && !configured.claims(token);
-            shown = withheld
-                    ? request.toBuilder().without(CredentialKind.OPAQUE).build()
-                    : request;
-            // A provider that takes every kind, in order to read its own header, is asked whatever else was sent.
-            ProviderResult result = ask(
-                    configured,
-                    shown,
-                    configured.acceptsJwts() ? request.credentials().isEmpty() : hasNoCredential());
+            shown = shownTo(configured);
+            ProviderResult result = ask(configured, shown, hasNoCredentialFor(configured, shown));
             TokenLocation location = configured.tokenFrom();
             return location != null && result instanceof ProviderResult.Abstained
                     ? callWithTokenFrom(location, configured, result)
@@ -149,17 +127,34 @@ final class AuthenticationAttempt {
         return new ProviderResult.Abstained(false, "it did not verify this caller");
     }
 
+    /** The request, without a token that another provider claims. */
+    private AuthRequest shownTo(ConfiguredProvider configured) {
+        return token != null && tokenOwner != null && configured != tokenOwner && !configured.claims(token)
+                ? request.toBuilder().without(CredentialKind.OPAQUE).build()
+                : request;
+    }
+
+    /** A provider that takes every kind, in order to read its own header, is asked whatever else was sent. */
+    private boolean hasNoCredentialFor(ConfiguredProvider configured, AuthRequest sent) {
+        // A signature counts even beside a token that is withheld from its provider, which a cookie does not.
+        if (configured.verifiesSignedHeaders()) {
+            return sent.credentials().isEmpty();
+        }
+        return configured.acceptsJwts() ? request.credentials().isEmpty() : hasNoCredential();
+    }
+
     private ProviderResult ask(ConfiguredProvider configured, AuthRequest sent, boolean noCredential) {
         // As in an outage, so that a composition which needs the provider fails.
-        return throttled != null && !isAskedWhileThrottled(configured) && configured.isSelected(sent, noCredential)
+        return throttled != null && isThrottled(configured) && configured.isSelected(sent, noCredential)
                 ? new ProviderResult.Failed(throttled)
                 : configured.authenticate(sent, noCredential);
     }
 
     /** A composition may need a certificate beside the session. Where one is enough, it would hide the session. */
-    private boolean isAskedWhileThrottled(ConfiguredProvider configured) {
-        return configured.passesThrottle()
-                || (chain.mode() instanceof AllMustPassMode && configured.acceptsOnlyCertificates());
+    private boolean isThrottled(ConfiguredProvider configured) {
+        return throttled != null
+                && !configured.passesThrottle()
+                && !(chain.mode() instanceof AllMustPassMode && configured.acceptsOnlyCertificates());
     }
 
     /** Admits only a session or a webhook. No provider sees what could be a guess, so the answer says nothing of it. */
@@ -169,7 +164,7 @@ final class AuthenticationAttempt {
                 chain.configuredProviders().stream().anyMatch(ConfiguredProvider::passesThrottle)
                         ? chain.mode().decide(this)
                         : Optional.empty();
-        return result.filter(unused -> hasSession).orElseGet(() -> new EngineResult.Refused(refusal));
+        return result.filter(unused -> guesses.passesThrottle()).orElseGet(() -> new EngineResult.Refused(refusal));
     }
 
     /** Gives the provider the token from its own header or cookie, as a bearer token. No other provider sees it. */
@@ -246,17 +241,11 @@ final class AuthenticationAttempt {
             }
             abstentions.add(configured.name() + ": " + abstained.why());
         }
-        if (providerResult instanceof ProviderResult.Failed failed) {
-            noteFailure(configured, failed.error().reason());
-        }
-        hasSession |= providerResult instanceof ProviderResult.Verified && configured.passesThrottle();
+        guesses.add(configured, request, providerResult);
         trace.addProviderResult(configured.name(), providerResult);
         if (providerResult instanceof ProviderResult.Verified verified) {
             trace.addNotes(configured, shown, verified.context());
-            // An approval is spent once its threshold is met, and a one-time code once it is seen.
-            if (!verified.singleUse().isEmpty() && !configured.verifiesSignedHeaders()) {
-                policyBeforeSpending = null;
-            }
+            spender.add(configured, verified);
         } else if (providerResult instanceof ProviderResult.Failed failed
                 && failed.error().outcome() == Outcome.UNAUTHENTICATED) {
             trace.addNotes(configured, shown, null);
@@ -264,100 +253,44 @@ final class AuthenticationAttempt {
         return providerResult;
     }
 
-    private void noteFailure(ConfiguredProvider configured, Reason reason) {
-        if (!reason.equals(Reason.INVALID_CREDENTIAL)) {
-            // Of the providers that share an issuer, all but one fail to verify a real token.
-            boolean readsJwt = configured.acceptsJwts() && !configured.isSelected(request, true);
-            unverifiedJwt |= readsJwt && isGuess(reason);
-            otherGuess |= !readsJwt && isGuess(reason);
-        } else if (configured.passesThrottle()) {
-            // A session that has ended is deleted, and none can be guessed.
-            unknownSession = true;
-        } else {
-            invalidCredential = true;
-        }
-    }
-
-    private static boolean isGuess(Reason reason) {
-        return reason.outcome() == Outcome.UNAUTHENTICATED && !NOT_GUESSES.contains(reason);
-    }
-
-    /** Whether the request counts as a failed authentication. A second credential must not hide a wrong guess. */
+    /** Whether the request counts as a failed authentication. */
     boolean failed(EngineResult result) {
-        if (result instanceof EngineResult.Admitted && !invalidCredential) {
-            return false;
-        }
-        boolean several = request.credentials().size() > 1 || hasLocatedToken();
-        if (result instanceof EngineResult.Refused refused) {
-            Reason reason = refused.error().reason();
-            return invalidCredential
-                    || otherGuess
-                    || (unverifiedJwt && (several || unknownSession))
-                    || (isGuess(reason) && !(unknownSession && reason.equals(Reason.INVALID_CREDENTIAL)));
-        }
-        // A session in a cookie is not among the request's credentials.
-        return several || hasSession;
-    }
-
-    /**
-     * Keeps a signed request's nonce unspent if it is not authorized. Otherwise a copy of a webhook that is sent to the
-     * wrong route would block the real one. The attempt's result must then pass through {@link #conclude}.
-     */
-    void authorizeBeforeSpending(Authorizer authorizer) {
-        policyBeforeSpending = authorizer;
+        return guesses.heldGuess(result, () -> request.credentials().size() > 1 || hasLocatedToken());
     }
 
     EngineResult conclude(EngineResult result) {
-        if (refusalWithoutSpending == null) {
-            return result;
-        }
-        trace.addPolicyResult(refusalWithoutSpending);
-        return refusalWithoutSpending;
+        return spender.conclude(result, trace);
     }
 
     /** Admits the context, if its single-use values have not been used before. */
     EngineResult admit(AuthContext context, List<SingleUse> singleUse) {
-        if (policyBeforeSpending != null
-                && !singleUse.isEmpty()
-                && policyBeforeSpending.preview(context, request, DecisionTrace.OFF)
-                        instanceof EngineResult.Refused refused) {
-            // As after any authentication, no further provider is asked.
-            refusalWithoutSpending = refused;
-            return new EngineResult.Admitted(context);
-        }
-        Optional<AuthError> replayError = replayDetector.markUsed(singleUse);
-        return replayError.isPresent()
-                ? new EngineResult.Refused(replayError.get())
-                : new EngineResult.Admitted(context);
+        return spender.admit(context, singleUse);
     }
 
     /**
-     * Spends the signatures that came with a credential of an earlier provider. Otherwise whoever saw the request could
-     * repeat it as its signer.
+     * Spends the signatures that no provider was asked about, because the winner came first or the throttle kept them
+     * back. Otherwise whoever saw the request could repeat it as its signer.
      *
      * @return the denial, if they cannot be recorded
      */
-    Optional<EngineResult> spendLaterSignatures(int winner, AuthContext caller) {
+    Optional<EngineResult> spendOtherSignatures(int winner, AuthContext caller) {
         List<ConfiguredProvider> providers = chain.configuredProviders();
-        for (int i = winner + 1; verifiedBefore == null && i < providers.size(); i++) {
-            if (providers.get(i).verifiesSignedHeaders()
-                    && callProvider(providers.get(i)) instanceof ProviderResult.Verified signed
-                    && mayProceed(caller)
-                    && mayProceed(signed.context())) {
-                Optional<AuthError> outage = replayDetector
-                        .markUsed(signed.singleUse())
-                        .filter(error -> error.outcome() != Outcome.UNAUTHENTICATED);
+        for (int i = 0; verifiedBefore == null && i < providers.size(); i++) {
+            ConfiguredProvider other = providers.get(i);
+            boolean wasAsked = i <= winner && !isThrottled(other);
+            if (wasAsked || !other.verifiesSignedHeaders()) {
+                continue;
+            }
+            AuthRequest sent = shownTo(other);
+            if (other.authenticate(sent, hasNoCredentialFor(other, sent))
+                    instanceof ProviderResult.Verified signature) {
+                Optional<EngineResult> outage = spender.spendBeside(caller, signature);
                 if (outage.isPresent()) {
-                    return Optional.of(new EngineResult.Refused(outage.get(), caller));
+                    return outage;
                 }
             }
         }
         return Optional.empty();
-    }
-
-    private boolean mayProceed(AuthContext caller) {
-        return policyBeforeSpending == null
-                || policyBeforeSpending.preview(caller, request, DecisionTrace.OFF) instanceof EngineResult.Admitted;
     }
 
     private String ignoredTokens() {

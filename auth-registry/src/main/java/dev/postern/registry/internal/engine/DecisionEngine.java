@@ -42,10 +42,7 @@ public record DecisionEngine(
             return new EngineResult.Refused(tooLarge.get());
         }
         AuthenticationAttempt attempt =
-                new AuthenticationAttempt(this, request.withBodyLimit(limits.bodyBytes()), trace);
-        if (willAuthorize) {
-            attempt.authorizeBeforeSpending(authorizer);
-        }
+                new AuthenticationAttempt(this, request.withBodyLimit(limits.bodyBytes()), trace, willAuthorize);
         EngineResult result =
                 attempt.conclude(throttles.isEmpty() ? decide(attempt) : decideWithThrottles(attempt, request));
         // A handler that authorizes later may build a request of its own, without the route's requirements.
@@ -140,7 +137,7 @@ public record DecisionEngine(
                     Reason.OUT_OF_SCOPE, "The credential is good only for the request that it signs");
         }
         AuthenticationAttempt attempt =
-                new AuthenticationAttempt(this, request.withBodyLimit(limits.bodyBytes()), DecisionTrace.OFF);
+                new AuthenticationAttempt(this, request.withBodyLimit(limits.bodyBytes()), DecisionTrace.OFF, false);
         ProvenanceRecord.Merged merged = provenance.composition();
         if (merged == null) {
             EngineResult result = attempt.reapply(List.of(context)).orElseGet(() -> wrongProviders(context, request));

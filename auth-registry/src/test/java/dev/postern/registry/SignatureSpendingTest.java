@@ -1,0 +1,164 @@
+package dev.postern.registry;
+
+import static dev.postern.registry.Fixtures.gist;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
+import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.HttpCall;
+import dev.postern.Reason;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
+import dev.postern.spi.SingleUse;
+import java.net.InetAddress;
+import java.net.URI;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A signature is spent exactly if its request is allowed, whichever credential the request is allowed for. */
+class SignatureSpendingTest {
+    private final Fixtures.TestClock clock = new Fixtures.TestClock();
+
+    /** Verifies the signer that the header {@code signer} names. */
+    private record Signatures() implements AuthProvider {
+        @Override
+        public Set<CredentialKind> accepts() {
+            return EnumSet.allOf(CredentialKind.class);
+        }
+
+        @Override
+        public boolean verifiesOneRequest() {
+            return true;
+        }
+
+        @Override
+        public Authentication authenticate(AuthRequest request) {
+            String signer = request.http().orElseThrow().headers("signer").get(0);
+            return signer.equals("forger")
+                    ? Authentication.failed(Reason.BAD_SIGNATURE, "No")
+                    : Authentication.verified(
+                            AuthContext.of(signer).build(),
+                            new SingleUse("signer", signer, Fixtures.START.plusSeconds(60)));
+        }
+    }
+
+    /** Verifies the user that the token names. */
+    private record Sessions() implements AuthProvider {
+        @Override
+        public Set<CredentialKind> accepts() {
+            return Set.of(CredentialKind.OPAQUE);
+        }
+
+        @Override
+        public Set<String> tokenPrefixes() {
+            return Set.of("alice");
+        }
+
+        @Override
+        public boolean passesThrottle() {
+            return true;
+        }
+
+        @Override
+        public Authentication authenticate(AuthRequest request) {
+            return Authentication.verified(AuthContext.of(request.credential(Credential.Opaque.class)
+                            .orElseThrow()
+                            .value()
+                            .reveal())
+                    .build());
+        }
+    }
+
+    private AuthRegistry.Builder builder(boolean sessionsFirst) {
+        AuthRegistry.Builder builder = Fixtures.registry()
+                .clock(clock)
+                .rule(Rule.allow("readers").forPrincipals("alice", "partner").onActions("read"))
+                .rule(Rule.allow("writers").forPrincipals("alice").onActions("write"));
+        return sessionsFirst
+                ? builder.provider("sessions", new Sessions()).provider("signatures", new Signatures())
+                : builder.provider("signatures", new Signatures()).provider("sessions", new Sessions());
+    }
+
+    private static AuthRequest.Builder signed(String signer, String action) {
+        return AuthRequest.to(action)
+                .http(HttpCall.of("GET", URI.create("https://api.example/"), Map.of("signer", List.of(signer))));
+    }
+
+    private static String replay(AuthRegistry auth) {
+        return gist(auth.check(signed("partner", "read").build()));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void itIsSpentIfASessionTakesTheRequestPastTheThrottle(boolean sessionsFirst) {
+        try (AuthRegistry auth = builder(sessionsFirst)
+                .set("throttle", Map.of("failures", "1/m"))
+                .build()) {
+            auth.check(signed("forger", "read")
+                    .source(InetAddress.getLoopbackAddress())
+                    .build());
+            AuthRequest.Builder throttled = signed("partner", "read").source(InetAddress.getLoopbackAddress());
+
+            assertThat(gist(auth.check(throttled.build()))).isEqualTo("too_many_failures");
+            assertThat(gist(auth.check(throttled.bearer("alice").build()))).isEqualTo("alice");
+            assertThat(replay(auth)).isEqualTo("replayed");
+        }
+    }
+
+    @Test
+    void itIsKeptIfThePolicyRefusesTheSignerOrTheCallerBesideIt() {
+        try (AuthRegistry auth = builder(true).build()) {
+            assertThat(gist(auth.check(signed("partner", "write").build()))).isEqualTo("no_rule_allows");
+            assertThat(gist(auth.check(signed("partner", "read").bearer("bob").build())))
+                    .isEqualTo("no_rule_allows");
+            assertThat(gist(auth.check(
+                            signed("partner", "write").bearer("alice").build())))
+                    .isEqualTo("alice");
+
+            assertThat(replay(auth)).isEqualTo("partner");
+            assertThat(replay(auth)).isEqualTo("replayed");
+            assertThat(gist(auth.check(signed("partner", "read").bearer("alice").build())))
+                    .isEqualTo("alice");
+        }
+    }
+
+    @Test
+    void itCanBeRequiredBesideATokenThatAnotherProviderClaims() {
+        try (AuthRegistry auth = builder(true)
+                .composition(Composition.all().principalFrom("sessions"))
+                .build()) {
+            assertThat(gist(auth.check(signed("forger", "read").bearer("alice").build())))
+                    .isEqualTo("bad_signature");
+            assertThat(gist(auth.check(signed("partner", "read").bearer("alice").build())))
+                    .isEqualTo("alice");
+            assertThat(gist(auth.check(signed("partner", "read").bearer("alice").build())))
+                    .isEqualTo("replayed");
+        }
+    }
+
+    @Test
+    void itIsSpentIfTheApplicationAuthorizesLater() {
+        try (AuthRegistry auth = builder(true).build()) {
+            assertThat(gist(auth.authenticate(signed("partner", "write").build())))
+                    .isEqualTo("partner");
+            assertThat(replay(auth)).isEqualTo("replayed");
+        }
+    }
+
+    @Test
+    void theRequestIsDeniedIfItsSignatureCannotBeRecorded() {
+        try (AuthRegistry auth = builder(true).store(new MemoryStore(clock, 1)).build()) {
+            assertThat(gist(auth.check(signed("forger", "read").bearer("alice").build())))
+                    .isEqualTo("alice");
+            assertThat(gist(auth.check(signed("partner", "read").bearer("alice").build())))
+                    .isEqualTo("store_unavailable");
+        }
+    }
+}
