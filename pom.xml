@@ -719,6 +719,9 @@
               <!-- PIT runs the tests anew for each class that it mutates, so the slow ones stay out. -->
               <excludedTestClasses>
                 <class>*ContractTest</class>
+                <class>*.PostgresTest</class>
+                <!-- PIT would also find these, in the modules that borrow TestPostgres. -->
+                <class>dev.postern.jdbc.*</class>
                 <class>dev.postern.registry.AuditTest</class>
                 <class>dev.postern.registry.ConfigurationTest</class>
                 <class>dev.postern.registry.Http*</class>
@@ -743,6 +746,7 @@
                 <arg>-XX:+UnlockDiagnosticVMOptions</arg>
                 <arg>-XX:-BytecodeVerificationRemote</arg>
                 <arg>-Dorg.slf4j.simpleLogger.defaultLogLevel=warn</arg>
+                <arg>-Dsun.net.httpserver.nodelay=true</arg>
               </jvmArgs>
             </configuration>
             <executions>

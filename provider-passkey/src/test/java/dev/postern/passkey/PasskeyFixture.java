@@ -47,13 +47,19 @@ abstract class PasskeyFixture {
     }
 
     final AuthRegistry registry(ProviderConfig... providers) {
-        AuthRegistry.Builder builder = AuthRegistry.builder()
+        return start(builder().store(store), providers);
+    }
+
+    final AuthRegistry.Builder builder() {
+        return AuthRegistry.builder()
                 .variables(Map.of())
                 .clock(clock)
-                .store(store)
                 .auditSink(events::add)
                 .secondary()
                 .provider(ProviderConfig.ofType("session"));
+    }
+
+    final AuthRegistry start(AuthRegistry.Builder builder, ProviderConfig... providers) {
         List.of(providers).forEach(builder::provider);
         opened.push(builder.build());
         return opened.getFirst();
