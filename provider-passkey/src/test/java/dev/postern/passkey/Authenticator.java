@@ -35,6 +35,7 @@ final class Authenticator {
     final Map<String, Object> clientData = new HashMap<>(Map.of("origin", "https://app.example.com"));
     String rpId = "app.example.com";
     String format = "none";
+    List<String> transports = List.of("usb");
     int flags = PRESENT | VERIFIED;
     int counter;
     int step;
@@ -82,7 +83,7 @@ final class Authenticator {
         return credential(Map.of(
                 "clientDataJSON", base64(clientData("webauthn.create", options)),
                 "attestationObject", base64(attestation),
-                "transports", List.of("usb")));
+                "transports", transports));
     }
 
     String get(String options) {

@@ -3,14 +3,25 @@ package dev.postern.passkey;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.postern.AuthContext;
+import dev.postern.AuthRequest;
 import dev.postern.Credential;
+import dev.postern.CredentialKind;
+import dev.postern.Decision;
 import dev.postern.Resource;
 import dev.postern.Secret;
 import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.ProviderConfig;
+import dev.postern.spi.AuthProvider;
+import dev.postern.spi.Authentication;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Base64;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -187,6 +198,8 @@ class LoginTest extends PasskeyFixture {
 
         assertThat(List.of(gist(alone(key)), gist(second(key, "alice"))))
                 .containsExactly("invalid_credential", "Alice");
+        assertThat(((Decision.Denied) auth.check(request(alone(key)))).error().message())
+                .contains("without a PIN");
     }
 
     @Test
@@ -237,5 +250,53 @@ class LoginTest extends PasskeyFixture {
     @ValueSource(strings = {"passkey_", "passkey_!", "passkey_e30", "passkey_bnVsbA", "passkey_e30~", "passkey_e30~~"})
     void aTokenThatCannotBeReadIsMalformed(String token) {
         assertThat(gist(Credential.Opaque.bearer(Secret.of(token)))).isEqualTo("malformed");
+    }
+
+    @Test
+    void anAsynchronousCheckLeavesTheCallersThreadOnlyForAPasskey() {
+        Deque<Runnable> queued = new ArrayDeque<>();
+        // Without the fixture's audit sink, which may block.
+        AuthRegistry node = start(
+                AuthRegistry.builder()
+                        .variables(Map.of())
+                        .clock(clock)
+                        .store(store)
+                        .secondary()
+                        .executor(queued::add),
+                ACCOUNTS,
+                PASSKEYS);
+        Authenticator key = firstKeyOf("alice");
+        key.step = 1;
+
+        assertThat(node.checkAsync(request(Credential.Opaque.bearer(Secret.of("another token")))))
+                .isCompleted();
+        // A second attempt would take the counter that the first had stored for a replay.
+        CompletableFuture<Decision> login = node.checkAsync(request(alone(key))).toCompletableFuture();
+        assertThat(login).isNotDone();
+        queued.remove().run();
+        assertThat(login).isCompletedWithValueMatching(Decision.Allowed.class::isInstance);
+    }
+
+    @Test
+    void noOtherProviderIsShownAPasskeyTokenWithItsPassword() {
+        List<Credential> shown = new CopyOnWriteArrayList<>();
+        AuthProvider other = new AuthProvider() {
+            @Override
+            public Set<CredentialKind> accepts() {
+                return Set.of(CredentialKind.OPAQUE);
+            }
+
+            @Override
+            public Authentication authenticate(AuthRequest request) {
+                shown.addAll(request.credentials());
+                return Authentication.abstained("it only looks");
+            }
+        };
+        AuthRegistry node = registry(ProviderConfig.of("other", other), ACCOUNTS, PASSKEYS);
+
+        assertThat(gist(node, second(firstKeyOf("alice"), "alice"))).isEqualTo("Alice");
+        assertThat(shown).isEmpty();
+        gist(node, Credential.Opaque.bearer(Secret.of("another token")));
+        assertThat(shown).hasSize(1);
     }
 }

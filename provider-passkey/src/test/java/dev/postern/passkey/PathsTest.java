@@ -2,16 +2,20 @@ package dev.postern.passkey;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.Credential;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.HttpArrival;
 import dev.postern.registry.HttpMapping;
 import dev.postern.registry.Passage;
+import dev.postern.registry.ProviderConfig;
 import dev.postern.registry.RecordCodecs;
+import dev.postern.session.Sessions;
 import java.io.ByteArrayInputStream;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** The paths that the script calls. */
@@ -92,5 +96,44 @@ class PathsTest extends PasskeyFixture {
         events.clear();
         assertThat(optionsFor("alice", "wrong").status()).isEqualTo(401);
         assertThat(events.get(0).fields()).containsEntry("source", "192.0.2.1").containsEntry("request_id", "r1");
+    }
+
+    @Test
+    void thePublicUrlGivesTheOriginAndTheStartOfThePaths() {
+        AuthRegistry shop = start(
+                builder().store(store).set("http", Map.of("public_url", "https://app.example.com/shop/")),
+                ACCOUNTS,
+                ProviderConfig.ofType("passkey"));
+        HttpArrival script = HttpArrival.of("GET", "http", "internal.example", "/shop/auth/passkeys/passkeys.js");
+        Authenticator key = firstKeyOf("alice");
+
+        assertThat(((Passage.Answered) HttpMapping.of(shop).check(script, Optional.empty())).status())
+                .isEqualTo(200);
+        assertThat(gist(shop, alone(key))).isEqualTo("Alice");
+        key.clientData.put("origin", "https://internal.example");
+        assertThat(gist(shop, alone(key))).isEqualTo("wrong_audience");
+        assertThatThrownBy(() -> registry(ACCOUNTS, ProviderConfig.ofType("passkey")))
+                .hasMessageContaining("needs origins, or http.public_url");
+    }
+
+    @Test
+    void aBrowserIsKnownByItsSessionCookie() {
+        AuthRegistry node = start(
+                builder().store(store).set("http", Map.of("public_url", "https://app.example.com")),
+                ProviderConfig.ofType("session").named("web").with("cookie", Map.of()),
+                ACCOUNTS,
+                PASSKEYS.with("path", "/keys"));
+        String cookie = "__Host-postern-session="
+                + node.provider("web", Sessions.class)
+                        .exchange(actor(node, password("alice")))
+                        .secret()
+                        .reveal();
+
+        assertThat(Stream.of("same-origin", "cross-site")
+                        .map(site -> arrival("POST", "list", Map.of())
+                                .header("Cookie", cookie)
+                                .header("Sec-Fetch-Site", site))
+                        .map(list -> ((Passage.Answered) HttpMapping.of(node).check(list, Optional.empty())).status()))
+                .containsExactly(200, 403);
     }
 }

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** WebAuthn, section 7.1, and the settings. */
@@ -164,6 +165,10 @@ class RegistrationTest extends PasskeyFixture {
     @Test
     void itIsNotReadyUntilItKnowsWhoseAccountsToUse() {
         assertThat(registry(PASSKEYS).status().toString()).contains("needs a password provider");
+        assertThat(registry(ACCOUNTS, PASSKEYS.with("accounts_from", "staff"))
+                        .status()
+                        .toString())
+                .contains("names staff, which is not a password provider");
         assertThat(registry(ACCOUNTS, ACCOUNTS.named("staff"), PASSKEYS)
                         .status()
                         .isReady())
@@ -172,5 +177,85 @@ class RegistrationTest extends PasskeyFixture {
                         .status()
                         .isReady())
                 .isTrue();
+    }
+
+    @Test
+    void aSyncedKeyRegistersAndLogsInButNoKeyIsBackedUpWithoutBeingEligible() {
+        Authenticator key = new Authenticator();
+        key.flags |= Authenticator.BACKED_UP;
+        assertThatThrownBy(() -> register(alice, key, "key")).hasMessageContaining("not well formed");
+
+        key.flags |= Authenticator.BACKUP_ELIGIBLE;
+        assertThat(register(alice, key, "key").isBackupEligible()).isTrue();
+        assertThat(gist(alone(key))).isEqualTo("Alice");
+    }
+
+    @Test
+    void aResponseHasAtMost32KibAndItsCredentialIdAtMost1023Bytes() {
+        Authenticator key = new Authenticator();
+        key.id = new byte[1023];
+        String response = key.create(passkeys.registrationOptions(alice));
+        String longest = response + " ".repeat(32 * 1024 - response.length());
+
+        assertThatThrownBy(() -> passkeys.register(alice, longest + " ", "key")).hasMessageContaining("32 KiB");
+        passkeys.register(alice, longest, "key");
+        assertThat(gist(alone(key))).isEqualTo("Alice");
+    }
+
+    @Test
+    void aRefusalSaysWhetherTheOriginTheFormOrTheContentIsWrong() {
+        Authenticator elsewhere = new Authenticator();
+        elsewhere.clientData.put("origin", "https://www.example.com");
+        Authenticator untouched = new Authenticator();
+        untouched.flags = Authenticator.VERIFIED;
+
+        assertThatThrownBy(() -> register(alice, elsewhere, "key"))
+                .hasMessageContaining("https://www.example.com, which is not among the provider's origins");
+        assertThatThrownBy(() -> passkeys.register(alice, "{}", "key")).hasMessageContaining("not well formed");
+        assertThatThrownBy(() -> register(alice, untouched, "key")).hasMessageContaining("or flags");
+    }
+
+    @Test
+    void onlyTransportsWithPlainNamesAreKept() {
+        Authenticator key = new Authenticator();
+        key.transports = List.of("usb", "smart-card", "<b>", "x".repeat(33));
+        register(alice, key, "key");
+
+        assertThat(Authenticator.parse(passkeys.loginOptionsFor("alice"))
+                        .at("/publicKey/allowCredentials/0/transports"))
+                .extracting(JsonNode::asText)
+                .containsExactlyInAnyOrder("usb", "smart-card");
+    }
+
+    @Test
+    void aKeyOfAnotherRpIdIsNeitherOfferedNorExcluded() {
+        firstKeyOf("alice");
+        Passkeys parent =
+                registry(ACCOUNTS, PASSKEYS.with("rp_id", "example.com")).provider(Passkeys.class);
+
+        assertThatThrownBy(() -> parent.loginOptionsFor("alice")).isInstanceOf(NoSuchElementException.class);
+        assertThat(Authenticator.parse(parent.registrationOptions(alice)).at("/publicKey/excludeCredentials"))
+                .isEmpty();
+    }
+
+    @Test
+    void aFullAccountIsToldBeforeItsAuthenticatorMakesAKey() {
+        Passkeys limited = registry(ACCOUNTS, PASSKEYS.with("per_account", 1)).provider(Passkeys.class);
+        firstKeyOf("alice");
+
+        assertThatThrownBy(() -> limited.registrationOptions(alice)).hasMessageContaining("at most 1");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,preferred", "false,discouraged"})
+    void aKeyTakesRoomOnTheAuthenticatorOnlyIfItMayLogInAlone(boolean passwordless, String residentKey) {
+        String options = registry(ACCOUNTS, PASSKEYS.with("passwordless", passwordless))
+                .provider(Passkeys.class)
+                .registrationOptions(alice);
+
+        assertThat(Authenticator.parse(options)
+                        .at("/publicKey/authenticatorSelection/residentKey")
+                        .asText())
+                .isEqualTo(residentKey);
     }
 }

@@ -13,7 +13,6 @@ import com.yubico.webauthn.data.AttestationConveyancePreference;
 import com.yubico.webauthn.data.AttestedCredentialData;
 import com.yubico.webauthn.data.AuthenticatorAssertionResponse;
 import com.yubico.webauthn.data.AuthenticatorAttestationResponse;
-import com.yubico.webauthn.data.AuthenticatorDataFlags;
 import com.yubico.webauthn.data.AuthenticatorResponse;
 import com.yubico.webauthn.data.AuthenticatorSelectionCriteria;
 import com.yubico.webauthn.data.AuthenticatorTransport;
@@ -148,14 +147,11 @@ record WebAuthn(PasskeySettings settings, RecordCodec codec) {
         return parse(json, () -> PublicKeyCredential.parseAssertionResponseJson(json));
     }
 
-    @SuppressWarnings("deprecation") // The library marks its support for backup flags as experimental in this way.
     private <C extends PublicKeyCredential<?, ?>> C parse(String json, Callable<C> parser) {
         require(json.length() <= MAX_RESPONSE_CHARS, Reason.MALFORMED, "The response is larger than 32 KiB");
         return orRefuse(Reason.MALFORMED, () -> {
+            // This also refuses a key that is backed up, but is not eligible for that.
             C credential = parser.call();
-            AuthenticatorDataFlags flags =
-                    credential.getResponse().getParsedAuthenticatorData().getFlags();
-            require(flags.BE || !flags.BS, Reason.MALFORMED, "The key is backed up, but is not eligible for that");
             checkOrigin(credential.getResponse());
             return credential;
         });
