@@ -19,8 +19,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Optional;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,9 +26,6 @@ import org.slf4j.LoggerFactory;
 final class LoginFlow {
     private static final Logger LOG = LoggerFactory.getLogger("dev.postern.login");
     private static final Reason NOT_BEGUN_HERE = new Reason(Outcome.BAD_REQUEST, "unknown_state");
-    // Strangers can send codes at will, and must not be able to tie up all of the host's threads.
-    private static final int MAX_REDEMPTIONS = 64;
-    private static final Duration MAX_WAIT = Duration.ofMillis(500);
 
     private final Site site;
     private final AuthorizationRequests requests;
@@ -39,7 +34,7 @@ final class LoginFlow {
     private final SessionOpener opener;
     private final ProviderContext context;
     private final PendingCookies cookies;
-    private final Semaphore redemptions = new Semaphore(MAX_REDEMPTIONS, true);
+    private final RedemptionLimiter redemptions = new RedemptionLimiter();
 
     LoginFlow(
             Site site,
@@ -112,7 +107,7 @@ final class LoginFlow {
             // An issuer that sees a code twice withdraws the tokens that it gave for it.
             opener.refuseIfFinished(pending);
             Instant askedAt = context.clock().instant();
-            TokenResponse tokens = redeem(response.get("code"), pending);
+            TokenResponse tokens = redeem(request, response.get("code"), pending);
             SignedToken idToken = validator.checkLogin(
                     tokens.idToken()
                             .orElseThrow(() -> new RefusedException(Reason.MALFORMED, "The issuer gave no ID token")),
@@ -137,23 +132,13 @@ final class LoginFlow {
         }
     }
 
-    private TokenResponse redeem(String code, PendingLogin pending) {
-        try {
-            if (!redemptions.tryAcquire(MAX_WAIT.toMillis(), TimeUnit.MILLISECONDS)) {
-                throw TokenEndpoint.unavailable(MAX_REDEMPTIONS + " logins are waiting for it");
-            }
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw TokenEndpoint.unavailable("the wait was interrupted");
-        }
-        try {
-            return endpoint.request(new AuthorizationCodeGrant(
-                    new AuthorizationCode(code),
-                    site.redirectUri(),
-                    new CodeVerifier(pending.codeVerifier().reveal())));
-        } finally {
-            redemptions.release();
-        }
+    private TokenResponse redeem(AuthRequest request, String code, PendingLogin pending) {
+        return redemptions.run(
+                request.source(),
+                () -> endpoint.request(new AuthorizationCodeGrant(
+                        new AuthorizationCode(code),
+                        site.redirectUri(),
+                        new CodeVerifier(pending.codeVerifier().reveal()))));
     }
 
     private HttpReply failure(AuthRequest request, AuthError error) {
