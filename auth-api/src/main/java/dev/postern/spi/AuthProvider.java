@@ -217,12 +217,20 @@ public interface AuthProvider extends AutoCloseable {
     }
 
     /**
-     * Returns the outside party that names this provider's principals, such as an issuer's URL. The registry refuses a
-     * configuration in which two providers give different ones, unless each has a {@code principal_prefix} that does not
-     * begin with the other's.
+     * Returns the outside parties that name this provider's principals, such as an issuer's URL in each of its spellings.
+     * Two providers name the same people if one's set contains the other's. If not, the registry refuses the
+     * configuration, unless each has a {@code principal_prefix} that does not begin with the other's.
      */
-    default Optional<String> principalNamespace() {
-        return Optional.empty();
+    default Set<String> principalIssuers() {
+        return Set.of();
+    }
+
+    /**
+     * Returns whether this provider may share principals, whatever its {@link #principalIssuers}, with another provider
+     * that also returns true.
+     */
+    default boolean allowsSharedPrincipals() {
+        return false;
     }
 
     /**

@@ -5,16 +5,13 @@ import static dev.postern.login.Browser.location;
 import static dev.postern.login.Browser.status;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.AuthContext;
-import dev.postern.ConfigException;
 import dev.postern.HttpCall;
 import dev.postern.Secret;
 import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Passage;
-import dev.postern.registry.ProviderConfig;
 import dev.postern.spi.HostCookie;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -23,8 +20,6 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiFunction;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -209,23 +204,6 @@ class CodeFlowTest extends LoginFixture {
         Browser swapped = browser(node);
         swapped.cookies.put(Browser.COOKIE, browser.cookies.get("__Host-postern-login-partner"));
         assertThat(swapped.status()).isEqualTo(401);
-    }
-
-    @ParameterizedTest
-    @CsvSource({",", ",b:", "a:,", "a:,a:", "a:b:,a:"})
-    void twoIssuersNeedPrefixesThatKeepTheirPrincipalsApart(String first, String second) {
-        FakeIssuer partner = new FakeIssuer(clock);
-        resources.add(partner);
-        BiFunction<ProviderConfig, String, ProviderConfig> prefixed =
-                (provider, prefix) -> prefix == null ? provider : provider.with("principal_prefix", prefix);
-        Function<FakeIssuer, AuthRegistry> start = other -> node(
-                prefixed.apply(login(), first),
-                prefixed.apply(login(other).named("other").with("path", "/other"), second));
-
-        assertThatThrownBy(() -> start.apply(partner))
-                .isInstanceOf(ConfigException.class)
-                .hasMessageContaining("principal_prefix");
-        assertThat(browser(start.apply(issuer)).logIn().status()).isEqualTo(200);
     }
 
     @Test

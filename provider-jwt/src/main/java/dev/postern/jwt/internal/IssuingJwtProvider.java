@@ -45,6 +45,12 @@ final class IssuingJwtProvider extends JwtProvider implements TokenIssuer {
         return true;
     }
 
+    /** Its tokens carry the principals that the host or another provider has named. */
+    @Override
+    public Set<String> principalIssuers() {
+        return Set.of();
+    }
+
     @Override
     public Set<String> exchangesFrom() {
         return tokenSigner.tokens.exchangeFrom.orElse(Set.of("*"));

@@ -63,6 +63,17 @@ sealed class JwtProvider implements AuthProvider permits IssuingJwtProvider {
     }
 
     @Override
+    public Set<String> principalIssuers() {
+        return verifier == null ? Set.copyOf(issuers) : verifier.issuers().names();
+    }
+
+    /** Existing configurations have several {@code jwt} providers without prefixes, and must keep starting. */
+    @Override
+    public boolean allowsSharedPrincipals() {
+        return true;
+    }
+
+    @Override
     public Authentication authenticate(AuthRequest request) {
         try {
             Credential.Jwt jwt = request.credential(Credential.Jwt.class).orElse(null);

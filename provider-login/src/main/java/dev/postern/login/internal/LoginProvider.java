@@ -69,8 +69,8 @@ record LoginProvider(
     }
 
     @Override
-    public Optional<String> principalNamespace() {
-        return Optional.of(issuer.name());
+    public Set<String> principalIssuers() {
+        return issuer.names();
     }
 
     @Override

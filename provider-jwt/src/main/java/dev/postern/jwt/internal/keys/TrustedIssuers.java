@@ -4,11 +4,13 @@ import dev.postern.jwt.internal.jose.InvalidTokenException;
 import dev.postern.jwt.internal.jose.NonEmptyListSetting;
 import dev.postern.spi.Setting;
 import dev.postern.spi.Settings;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -75,6 +77,11 @@ public final class TrustedIssuers {
 
     public boolean trustsKey(String fingerprint) {
         return sources.anyIssuerHasKey(fingerprint);
+    }
+
+    /** The accepted values of {@code iss}, with each tenant filled in. */
+    public Set<String> names() {
+        return Collections.unmodifiableSet(byName.keySet());
     }
 
     public boolean contains(String name) {

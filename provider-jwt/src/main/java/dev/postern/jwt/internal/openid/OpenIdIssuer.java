@@ -100,6 +100,11 @@ public final class OpenIdIssuer {
         return name;
     }
 
+    /** The accepted values of {@code iss}. */
+    public Set<String> names() {
+        return issuers.names();
+    }
+
     /** Whether this is an accepted value of {@code iss}. */
     public boolean isKnownAs(String issuer) {
         return issuers.contains(issuer);
