@@ -43,7 +43,7 @@ public final class Write {
         if (!COLLECTION.matcher(collection).matches()) {
             throw new IllegalArgumentException("A collection's name must match " + COLLECTION);
         }
-        if (key.isEmpty() || key.length() > MAX_KEY_LENGTH || key.chars().anyMatch(Character::isISOControl)) {
+        if (key.isEmpty() || key.length() > MAX_KEY_LENGTH || hasControlCharacter(key)) {
             throw new IllegalArgumentException(
                     "A key has 1 to " + MAX_KEY_LENGTH + " characters, none a control character");
         }
@@ -54,6 +54,15 @@ public final class Write {
         this.value = value;
     }
 
+    private static boolean hasControlCharacter(String key) {
+        for (int i = 0; i < key.length(); i++) {
+            if (Character.isISOControl(key.charAt(i))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Returns a write that stores the value, replacing any existing one. */
     public static Write put(String collection, String key, StoredValue value) {
         return new Write(collection, key, OptionalLong.empty(), Effect.PUT, requireNonNull(value, "value"));
@@ -61,7 +70,7 @@ public final class Write {
 
     /** Returns a write that stores the value, and fails the commit if an unexpired record has the key. */
     public static Write insert(String collection, String key, StoredValue value) {
-        return put(collection, key, value).ifVersion(ABSENT);
+        return new Write(collection, key, OptionalLong.of(ABSENT), Effect.PUT, requireNonNull(value, "value"));
     }
 
     /** Returns a write that deletes the record, if there is one. */

@@ -82,17 +82,24 @@ public final class MemoryStore implements Store {
     public OptionalLong commit(List<Write> writes) {
         Blocking.require();
         if (writes.isEmpty()
-                || writes.stream().map(MemoryStore::keyOf).distinct().count() < writes.size()) {
+                || (writes.size() > 1
+                        && writes.stream().map(MemoryStore::keyOf).distinct().count() < writes.size())) {
             throw new IllegalArgumentException("A commit needs at least one write, and at most one for each key");
         }
         long stamp = lock.writeLock();
         try {
-            if (!writes.stream().allMatch(this::conditionHolds)) {
-                return OptionalLong.empty();
+            for (Write write : writes) {
+                if (!conditionHolds(write)) {
+                    return OptionalLong.empty();
+                }
             }
             makeRoomFor(writes);
             version++;
-            writes.stream().filter(write -> write.effect() != Write.Effect.NONE).forEach(this::apply);
+            for (Write write : writes) {
+                if (write.effect() != Write.Effect.NONE) {
+                    apply(write);
+                }
+            }
             return OptionalLong.of(version);
         } finally {
             lock.unlockWrite(stamp);
@@ -109,13 +116,11 @@ public final class MemoryStore implements Store {
 
     private void makeRoomFor(List<Write> writes) {
         Instant now = clock.instant();
-        writes.stream()
-                .map(Write::collection)
-                .distinct()
-                .forEach(collection -> collectionOf(collection).removeExpired(now));
         Map<String, Long> growth = new HashMap<>();
         for (Write write : writes) {
-            growth.merge(write.collection(), collectionOf(write.collection()).growthBy(write), Long::sum);
+            MemoryCollection records = collectionOf(write.collection());
+            records.removeExpired(now);
+            growth.merge(write.collection(), records.growthBy(write), Long::sum);
         }
         growth.forEach((collection, bytes) -> {
             if (bytes > budget - collectionOf(collection).bytes()) {
