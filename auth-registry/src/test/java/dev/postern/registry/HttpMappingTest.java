@@ -406,4 +406,22 @@ class HttpMappingTest {
         }
         assertThat(events).isEmpty();
     }
+
+    @Test
+    void hostAliasesAreHostsAndNeedAPublicUrl() {
+        AuthRegistry.Builder builder = Fixtures.registry().provider("one", Fixtures.verifying(AuthContext.of("alice")));
+
+        assertThatThrownBy(() -> builder.set("http", Map.of("host_aliases", "api.example.org"))
+                        .validate())
+                .hasMessageContaining("needs public_url");
+        assertThatThrownBy(() -> builder.set(
+                                "http",
+                                Map.of(
+                                        "public_url",
+                                        "https://api.example.com",
+                                        "host_aliases",
+                                        "https://api.example.org"))
+                        .validate())
+                .hasMessageContaining("must be a list of hosts");
+    }
 }

@@ -18,6 +18,8 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -40,13 +42,35 @@ class SignatureSpendingTest {
 
         @Override
         public Authentication authenticate(AuthRequest request) {
-            String signer = request.http().orElseThrow().headers("signer").get(0);
-            return signer.equals("forger")
+            List<String> signers = request.http().orElseThrow().headers("signer");
+            if (signers.isEmpty()) {
+                return Authentication.abstained("it is not signed");
+            }
+            return signers.contains("forger")
                     ? Authentication.failed(Reason.BAD_SIGNATURE, "No")
-                    : Authentication.verified(
-                            AuthContext.of(signer).build(),
-                            new SingleUse("signer", signer, Fixtures.START.plusSeconds(60)));
+                    : new Authentication.Verified(
+                            AuthContext.of(signers.get(0)).build(),
+                            signers.stream().map(SignatureSpendingTest::once).toList());
         }
+    }
+
+    /** Verifies alice, once for each DPoP proof. */
+    private record BoundTokens() implements AuthProvider {
+        @Override
+        public Set<CredentialKind> accepts() {
+            return Set.of(CredentialKind.JWT);
+        }
+
+        @Override
+        public Authentication authenticate(AuthRequest request) {
+            return Authentication.verified(
+                    AuthContext.of("alice").build(),
+                    once(request.dpopProof().orElseThrow().reveal()));
+        }
+    }
+
+    private static SingleUse once(String value) {
+        return new SingleUse("test", value, Fixtures.START.plusSeconds(60));
     }
 
     /** Verifies the user that the token names. */
@@ -86,9 +110,16 @@ class SignatureSpendingTest {
                 : builder.provider("signatures", new Signatures()).provider("sessions", new Sessions());
     }
 
-    private static AuthRequest.Builder signed(String signer, String action) {
+    private static AuthRequest.Builder signed(String signers, String action) {
         return AuthRequest.to(action)
-                .http(HttpCall.of("GET", URI.create("https://api.example/"), Map.of("signer", List.of(signer))));
+                .http(HttpCall.of(
+                        "GET",
+                        URI.create("https://api.example/"),
+                        Map.of(
+                                "signer",
+                                Stream.of(signers.split(" ", -1))
+                                        .filter(name -> !name.isEmpty())
+                                        .toList())));
     }
 
     private static String replay(AuthRegistry auth) {
@@ -152,9 +183,56 @@ class SignatureSpendingTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aUsedSignatureDoesNotKeepAnotherUnspent(boolean sessionsFirst) {
+        try (AuthRegistry auth = builder(sessionsFirst).build()) {
+            auth.authenticate(signed("old", "read").build());
+
+            assertThat(gist(auth.check(
+                            signed("partner old", "read").bearer("alice").build())))
+                    .isEqualTo("alice");
+            assertThat(replay(auth)).isEqualTo("replayed");
+        }
+    }
+
     @Test
-    void theRequestIsDeniedIfItsSignatureCannotBeRecorded() {
-        try (AuthRegistry auth = builder(true).store(new MemoryStore(clock, 1)).build()) {
+    void aDpopProofIsSpentIfTheSignatureAdmitsTheRequest() {
+        try (AuthRegistry auth =
+                builder(false).provider("tokens", new BoundTokens()).build()) {
+            AuthRequest both = signed("partner", "read").dpop("a.b.c", "proof").build();
+
+            assertThat(gist(auth.check(both))).isEqualTo("partner");
+            assertThat(gist(auth.check(both))).isEqualTo("replayed");
+            assertThat(gist(auth.check(signed("", "read").dpop("a.b.c", "proof").build())))
+                    .isEqualTo("replayed");
+            assertThat(gist(auth.check(
+                            signed("", "read").dpop("a.b.c", "another").build())))
+                    .isEqualTo("alice");
+        }
+    }
+
+    @Test
+    void whereASignatureIsOptionalASessionWithoutOnePassesTheThrottle() {
+        try (AuthRegistry auth = builder(true)
+                .composition(Composition.all().requirePresented().principalFrom("sessions"))
+                .set("throttle", Map.of("failures", "1/m"))
+                .build()) {
+            Function<String, String> send = signer -> gist(auth.check(signed(signer, "read")
+                    .source(InetAddress.getLoopbackAddress())
+                    .bearer("alice")
+                    .build()));
+
+            assertThat(Stream.of("forger", "", "forger", "partner").map(send))
+                    .containsExactly("bad_signature", "alice", "too_many_failures", "too_many_failures");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theRequestIsDeniedIfItsSignatureCannotBeRecorded(boolean sessionsFirst) {
+        try (AuthRegistry auth =
+                builder(sessionsFirst).store(new MemoryStore(clock, 1)).build()) {
             assertThat(gist(auth.check(signed("forger", "read").bearer("alice").build())))
                     .isEqualTo("alice");
             assertThat(gist(auth.check(signed("partner", "read").bearer("alice").build())))

@@ -28,6 +28,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BoundTokenTest extends JwtFixture {
@@ -98,8 +99,35 @@ class BoundTokenTest extends JwtFixture {
                 .isEqualTo("admitted");
         assertThat(overHttp(AuthRegistry.builder().environment(Environment.TESTING), "localhost:8080"))
                 .isEqualTo("admitted");
+        Map<String, Object> several =
+                Map.of("public_url", "https://api.example.com", "host_aliases", List.of("API.example.org:443"));
+        assertThat(Stream.of("api.example.com", "api.example.org", "api.example.org:8443", "other.example.com")
+                        .map(host -> overHttp(AuthRegistry.builder().set("http", several), host)))
+                .containsExactly("admitted", "admitted", "401", "401");
         assertThat(logged(() -> registry(local().with("dpop", "required")))).contains("Set http.public_url");
         assertThat(logged(() -> registry(local()))).doesNotContain("public_url");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "https://api.example.com:443/shop, CLIENT, alice",
+        "https://other.example.com, CLIENT, binding_mismatch",
+        "https://other.example.com, UNKNOWN, binding_mismatch",
+        "https://other.example.com, SERVICE, alice"
+    })
+    void aCallThatTheApplicationBuiltIsHeldToThePublicUrl(String publicUrl, HttpCall.HostSource source, String result) {
+        try (AuthRegistry own = AuthRegistry.builder()
+                .clock(clock)
+                .variables(Map.of())
+                .provider(local())
+                .set("http", Map.of("public_url", publicUrl))
+                .build()) {
+            assertThat(gist(own.check(AuthRequest.to("read")
+                            .http(HttpCall.of("GET", URI.create(URL), Map.of()).withHostSource(source))
+                            .dpop(bound, proof().sign())
+                            .build())))
+                    .isEqualTo(result);
+        }
     }
 
     @Test

@@ -144,20 +144,26 @@ final class AuthenticationAttempt {
     }
 
     private ProviderResult ask(ConfiguredProvider configured, AuthRequest sent, boolean noCredential) {
+        if (throttled == null || isAskedWhileThrottled(configured) || !configured.isSelected(sent, noCredential)) {
+            return configured.authenticate(sent, noCredential);
+        }
+        // Only its provider can tell that a request has no signature, which require: presented allows.
+        if (chain.mode() instanceof AllMustPassMode
+                && configured.verifiesSignedHeaders()
+                && configured.authenticate(sent, noCredential) instanceof ProviderResult.Abstained unsigned) {
+            return unsigned;
+        }
         // As in an outage, so that a composition which needs the provider fails.
-        return throttled != null && isThrottled(configured) && configured.isSelected(sent, noCredential)
-                ? new ProviderResult.Failed(throttled)
-                : configured.authenticate(sent, noCredential);
+        return new ProviderResult.Failed(throttled);
     }
 
     /** A composition may need a certificate beside the session. Where one is enough, it would hide the session. */
-    private boolean isThrottled(ConfiguredProvider configured) {
-        return throttled != null
-                && !configured.passesThrottle()
-                && !(chain.mode() instanceof AllMustPassMode && configured.acceptsOnlyCertificates());
+    private boolean isAskedWhileThrottled(ConfiguredProvider configured) {
+        return configured.passesThrottle()
+                || (chain.mode() instanceof AllMustPassMode && configured.acceptsOnlyCertificates());
     }
 
-    /** Admits only a session or a webhook. No provider sees what could be a guess, so the answer says nothing of it. */
+    /** Admits only a session or a webhook. The answer does not depend on what could be a guess. */
     EngineResult decideWhileThrottled(AuthError refusal) {
         throttled = refusal;
         Optional<EngineResult> result =
@@ -268,23 +274,23 @@ final class AuthenticationAttempt {
     }
 
     /**
-     * Spends the signatures that no provider was asked about, because the winner came first or the throttle kept them
-     * back. Otherwise whoever saw the request could repeat it as its signer.
+     * Spends the signatures, approvals and DPoP proofs that came beside the winner's credential. Otherwise whoever saw the
+     * request could repeat it as their owner.
      *
      * @return the denial, if they cannot be recorded
      */
-    Optional<EngineResult> spendOtherSignatures(int winner, AuthContext caller) {
+    Optional<EngineResult> spendOtherCredentials(ConfiguredProvider winner, AuthContext caller) {
+        boolean hasOtherProof =
+                request.dpopProof().isPresent() && (winner.verifiesOneRequest() || !winner.acceptsJwts());
         List<ConfiguredProvider> providers = chain.configuredProviders();
         for (int i = 0; verifiedBefore == null && i < providers.size(); i++) {
             ConfiguredProvider other = providers.get(i);
-            boolean wasAsked = i <= winner && !isThrottled(other);
-            if (wasAsked || !other.verifiesSignedHeaders()) {
+            if (other == winner || !(other.verifiesOneRequest() || (hasOtherProof && other.acceptsJwts()))) {
                 continue;
             }
             AuthRequest sent = shownTo(other);
-            if (other.authenticate(sent, hasNoCredentialFor(other, sent))
-                    instanceof ProviderResult.Verified signature) {
-                Optional<EngineResult> outage = spender.spendBeside(caller, signature);
+            if (other.authenticate(sent, hasNoCredentialFor(other, sent)) instanceof ProviderResult.Verified verified) {
+                Optional<EngineResult> outage = spender.spendBeside(caller, verified);
                 if (outage.isPresent()) {
                     return outage;
                 }

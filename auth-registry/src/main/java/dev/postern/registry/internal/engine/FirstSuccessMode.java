@@ -52,7 +52,7 @@ public final class FirstSuccessMode extends CompositionMode {
                 } else {
                     EngineResult result = attempt.admit(verified.context(), verified.singleUse());
                     if (!(result instanceof EngineResult.Refused refused)) {
-                        return Optional.of(attempt.spendOtherSignatures(i, verified.context())
+                        return Optional.of(attempt.spendOtherCredentials(configured, verified.context())
                                 .orElse(result));
                     }
                     mostInformative = moreInformative(mostInformative, refused);

@@ -47,14 +47,16 @@ final class SingleUseSpender {
                 : new EngineResult.Admitted(context);
     }
 
-    /** Spends a signature that came with the caller's own credential. Returns the denial, if it cannot be recorded. */
-    Optional<EngineResult> spendBeside(AuthContext caller, ProviderResult.Verified signature) {
-        if (refusalByPolicy(caller) != null || refusalByPolicy(signature.context()) != null) {
+    /** Spends a credential that came beside the caller's own. Returns the denial, if it cannot be recorded. */
+    Optional<EngineResult> spendBeside(AuthContext caller, ProviderResult.Verified other) {
+        if (refusalByPolicy(caller) != null || refusalByPolicy(other.context()) != null) {
             return Optional.empty();
         }
-        return replayDetector
-                .markUsed(signature.singleUse())
+        // One at a time, or a used signature that someone has added would keep the others unspent.
+        return other.singleUse().stream()
+                .flatMap(value -> replayDetector.markUsed(List.of(value)).stream())
                 .filter(error -> error.outcome() != Outcome.UNAUTHENTICATED)
+                .findFirst()
                 .map(outage -> new EngineResult.Refused(outage, caller));
     }
 

@@ -16,6 +16,7 @@ import dev.postern.jwt.internal.jose.StrictJson;
 import dev.postern.spi.ProviderContext;
 import dev.postern.spi.Settings;
 import dev.postern.spi.SingleUse;
+import java.net.URI;
 import java.security.InvalidKeyException;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,6 +39,7 @@ public final class DpopVerifier {
 
     private final boolean required;
     private final boolean production;
+    private final Optional<URI> publicUrl;
     private final Duration skew;
     private final InstantSource clock;
 
@@ -53,7 +55,8 @@ public final class DpopVerifier {
         this.skew = skew;
         clock = context.clock();
         production = context.environment() == Environment.PRODUCTION;
-        if (required && context.publicUrl().isEmpty()) {
+        publicUrl = context.publicUrl();
+        if (required && publicUrl.isEmpty()) {
             LoggerFactory.getLogger("dev.postern.jwt")
                     .warn(
                             "Set http.public_url. Without it the provider {} cannot tell a DPoP proof that was made for"
@@ -87,13 +90,24 @@ public final class DpopVerifier {
         }
         Instant expiresAt = checkTime(claims.get("iat"));
         checkSignature(proof, key);
-        // Another service that was sent this token and proof could send them on, with its own name as the Host.
-        if (production && call.hostSource() == HttpCall.HostSource.CLIENT) {
+        checkHost(call);
+        return new SingleUse("dpop " + key.thumbprint(), id, expiresAt);
+    }
+
+    /** Another service that was sent this token and proof could send them on, with its own name as the Host. */
+    private void checkHost(HttpCall call) throws InvalidTokenException {
+        if (call.hostSource() == HttpCall.HostSource.SERVICE) {
+            return;
+        }
+        if (publicUrl.isPresent()) {
+            if (!TargetUri.sameOrigin(publicUrl.get(), call.url())) {
+                throw invalid("is not for the host of http.public_url");
+            }
+        } else if (production && call.hostSource() == HttpCall.HostSource.CLIENT) {
             throw new InvalidTokenException(
                     NO_PUBLIC_URL,
                     "The DPoP proof verifies, but may be meant for another service. Set http.public_url");
         }
-        return new SingleUse("dpop " + key.thumbprint(), id, expiresAt);
     }
 
     private static Jws parse(Secret text) throws InvalidTokenException {

@@ -35,14 +35,21 @@ public final class TargetUri {
         }
     }
 
+    static boolean sameOrigin(URI one, URI other) {
+        return originOf(one).equals(originOf(other));
+    }
+
     public static String of(URI url) {
+        String path = Objects.requireNonNullElse(url.getRawPath(), "");
+        return originOf(url) + removeDotSegments(ESCAPE.matcher(path).replaceAll(escape -> normalized(escape.group())));
+    }
+
+    private static String originOf(URI url) {
         String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
         String host = String.valueOf(url.getRawAuthority()).toLowerCase(Locale.ROOT);
         String defaultPort = scheme.equals("https") ? ":443" : ":80";
         String port = host.endsWith(defaultPort) ? defaultPort : host.endsWith(":") ? ":" : "";
-        String path = Objects.requireNonNullElse(url.getRawPath(), "");
-        return scheme + "://" + host.substring(0, host.length() - port.length())
-                + removeDotSegments(ESCAPE.matcher(path).replaceAll(escape -> normalized(escape.group())));
+        return scheme + "://" + host.substring(0, host.length() - port.length());
     }
 
     /** RFC 3986, section 5.2.4. {@link URI#normalize} would also take {@code //} for {@code /}. */

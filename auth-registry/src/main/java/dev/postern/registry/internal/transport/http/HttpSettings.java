@@ -11,18 +11,22 @@ import java.net.InetAddress;
 import java.net.URI;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * The {@code http} block of the configuration, which determines how a raw HTTP request becomes an {@link AuthRequest}.
  */
 public final class HttpSettings {
     private static final String METADATA = "/.well-known/oauth-protected-resource";
+    private static final String HOST = "(?:[\\w.-]+|\\[::1])(?::\\d{1,5})?";
 
     private final RequestLimits limits;
     private final TrustedProxies proxies;
     private final PathParser paths;
     private final Optional<ClientCertificateHeader> certificateHeader;
     private final Optional<URI> publicUrl;
+    private final Set<String> hostAliases;
 
     /** Reads the block. */
     public HttpSettings(Optional<? extends Settings> http, RequestLimits limits) {
@@ -35,6 +39,25 @@ public final class HttpSettings {
         }
         certificateHeader = certificate.map(Setting::asBlock).map(ClientCertificateHeader::of);
         publicUrl = http.flatMap(block -> block.find("public_url")).map(HttpSettings::publicUrl);
+        hostAliases = http.flatMap(block -> block.find("host_aliases"))
+                .map(this::hostAliases)
+                .orElse(Set.of());
+    }
+
+    private Set<String> hostAliases(Setting setting) {
+        if (publicUrl.isEmpty()) {
+            throw setting.error("needs public_url");
+        }
+        if (!setting.asStrings().stream().allMatch(host -> host.matches(HOST))) {
+            throw setting.error("must be a list of hosts, such as api.example.org or api.example.org:8443");
+        }
+        return setting.asStrings().stream().map(this::normalized).collect(Collectors.toUnmodifiableSet());
+    }
+
+    private String normalized(String host) {
+        String defaultPort = publicUrl.orElseThrow().getScheme().equals("https") ? ":443" : ":80";
+        return host.substring(0, host.length() - (host.endsWith(defaultPort) ? defaultPort.length() : 0))
+                .toLowerCase(Locale.ROOT);
     }
 
     static String headerName(Setting setting) {
@@ -45,7 +68,7 @@ public final class HttpSettings {
     }
 
     private static URI publicUrl(Setting setting) {
-        if (!setting.asString().matches("https?://(?:[\\w.-]+|\\[::1])(?::\\d{1,5})?(?:/[\\w.~/-]*)?")) {
+        if (!setting.asString().matches("https?://" + HOST + "(?:/[\\w.~/-]*)?")) {
             throw setting.error("must be this service's URL, such as https://api.example.com, without a query");
         }
         return URI.create(setting.asString());
@@ -109,9 +132,11 @@ public final class HttpSettings {
     }
 
     private URI urlOf(RawHttpRequest raw, Optional<String> scheme, Optional<String> host) throws BadRequestException {
+        String asked = host.orElse(raw.host());
+        boolean isAlias = !hostAliases.isEmpty() && hostAliases.contains(normalized(asked));
         return Urls.of(
                 publicUrl.map(URI::getScheme).or(() -> scheme).orElse(raw.scheme()),
-                publicUrl.map(URI::getRawAuthority).or(() -> host).orElse(raw.host()),
+                isAlias ? asked : publicUrl.map(URI::getRawAuthority).orElse(asked),
                 raw.target());
     }
 }
