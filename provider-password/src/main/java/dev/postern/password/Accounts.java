@@ -32,8 +32,8 @@ import java.util.function.Predicate;
  * <p>A method throws an {@link IllegalArgumentException} for a name, a role, a tag or a password that is not allowed; a
  * {@link NoSuchElementException} if there is no such account; an {@link IllegalStateException} if the account is
  * defined in the configuration, has been deleted, or is in the wrong state for the change; a {@link RefusedException}
- * if too many passwords are being hashed, or if it changes a second factor and the actor's login is older than
- * {@code fresh_login}; and a {@link StoreException} if the store is unavailable.
+ * if too many passwords are being hashed, or if it changes a second factor or resets a password without a
+ * {@linkplain #requireFreshLogin fresh login}; and a {@link StoreException} if the store is unavailable.
  */
 public interface Accounts {
     /**
@@ -140,8 +140,28 @@ public interface Accounts {
      */
     Account changePassword(Actor actor, String username, Secret current, Secret next);
 
-    /** Sets a password without the current one, unlocks the account, and ends all its sessions and tokens. */
+    /**
+     * Sets a password without the current one, unlocks the account, and ends all its sessions and tokens. Its passkeys
+     * still log in, so for an account that was taken over, use {@link #resetPasswordAndFactors}.
+     */
     Account resetPassword(Actor actor, String username, Secret next);
+
+    /** Does {@link #resetPassword} and {@link #resetFactors} in one commit, so that nobody can log in between them. */
+    default Account resetPasswordAndFactors(Actor actor, String username, Secret next) {
+        throw new UnsupportedOperationException("An Accounts that wraps the provider's must forward this method");
+    }
+
+    /**
+     * Checks that the actor could change another account's second factors: its login is within {@code fresh_login},
+     * and used a second factor if its account has or needs one. An actor without a login, such as an API key, passes.
+     * So call this before you give out a credential, a role or a rule with which someone could change factors.
+     *
+     * @throws RefusedException with {@code insufficient_user_authentication} if the actor must log in again, or with
+     *     another reason if its credential has ended
+     */
+    default void requireFreshLogin(Actor actor) {
+        throw new UnsupportedOperationException("An Accounts that wraps the provider's must forward this method");
+    }
 
     /**
      * Starts a TOTP enrollment, which takes effect after {@link #confirmTotp}. It needs a {@code master_key}.

@@ -144,6 +144,9 @@ class SecondFactorTest extends PasswordFixture {
                         () -> accounts.removeTotp(alice, "alice"),
                         () -> accounts.generateRecoveryCodes(alice, "alice"),
                         () -> accounts.resetFactors(alice, "alice"),
+                        () -> accounts.resetPassword(alice, "alice", Secret.of(PASSWORD)),
+                        () -> accounts.resetPasswordAndFactors(alice, "alice", Secret.of(PASSWORD)),
+                        () -> accounts.requireFreshLogin(alice),
                         () -> accounts.keepingHolderOf("admin").removeTotp(alice, "alice")))
                 .allSatisfy(
                         change -> assertThatThrownBy(change).hasMessageContaining("insufficient_user_authentication"));
@@ -167,6 +170,40 @@ class SecondFactorTest extends PasswordFixture {
                 .hasMessageContaining("insufficient_user_authentication");
         Actor application = new Actor(accounts.contextOf("alice"), Optional.empty());
         assertThat(accounts.removeTotp(application, "alice").hasTotp()).isFalse();
+    }
+
+    @Test
+    void aLoginFromBeforeItsAccountsFactorChangesNoOtherAccount() throws Exception {
+        alice();
+        accounts.createHuman(ADMIN, "bob", Secret.of(PASSWORD), List.of());
+        Actor earlier = new Actor(caller(auth, ""), Optional.empty());
+        accounts.resetFactors(earlier, "bob");
+        Actor later = new Actor(caller(auth, codeOf(enroll())), Optional.empty());
+
+        assertThat(List.<ThrowingCallable>of(
+                        () -> accounts.resetFactors(earlier, "bob"),
+                        () -> accounts.resetPassword(earlier, "bob", Secret.of(PASSWORD)),
+                        () -> accounts.requireFreshLogin(earlier)))
+                .allSatisfy(change -> assertThatThrownBy(change).hasMessageContaining("log in again with it"));
+        accounts.resetPassword(later, "bob", Secret.of("another long password"));
+        assertThat(logIn("bob", "another long password")).isEqualTo("bob");
+    }
+
+    @Test
+    void aPasswordIsResetWithOrWithoutTheFactorsAlsoByItsOwner() throws Exception {
+        alice();
+        enroll();
+        String code = recoveryCodes().get(0);
+        assertThat(accounts.resetPassword(ADMIN, "alice", Secret.of(PASSWORD)).hasTotp())
+                .isTrue();
+        Actor alice = new Actor(caller(auth, code), Optional.empty());
+
+        Account reset = accounts.resetPasswordAndFactors(alice, "alice", Secret.of("another long password"));
+
+        assertThat(reset.recoveryCodesLeft()).isZero();
+        assertThat(events.get(events.size() - 1).details()).containsEntry("factors", "reset");
+        assertThat(auth.lapseOf(alice.context())).isPresent();
+        assertThat(logIn("alice", "another long password")).isEqualTo("Alice");
     }
 
     @Test

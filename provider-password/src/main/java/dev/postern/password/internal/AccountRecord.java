@@ -67,6 +67,10 @@ record AccountRecord(
         return new AccountRecord(username, type, status, roles, tags, hash, totp, next, createdAt, securityStamp);
     }
 
+    AccountRecord withoutFactors() {
+        return withTotp(Optional.empty()).withFactors(Factors.NONE);
+    }
+
     /** Whether it has TOTP that was confirmed, or a factor that another provider verifies. */
     boolean hasSecondFactor() {
         return !factors.ids().isEmpty()

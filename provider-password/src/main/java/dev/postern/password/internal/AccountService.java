@@ -174,8 +174,7 @@ abstract class AccountService implements Accounts {
                 "account.deleted",
                 account -> account.withStatus(Status.DELETED)
                         .withHash(Optional.empty())
-                        .withTotp(Optional.empty())
-                        .withFactors(Factors.NONE)
+                        .withoutFactors()
                         .withNewSecurityStamp());
     }
 
@@ -271,15 +270,30 @@ abstract class AccountService implements Accounts {
 
     @Override
     public final Account resetPassword(Actor actor, String username, Secret next) {
+        return reset(actor, username, next, UnaryOperator.identity(), Map.of());
+    }
+
+    @Override
+    public final Account resetPasswordAndFactors(Actor actor, String username, Secret next) {
+        return reset(actor, username, next, AccountRecord::withoutFactors, Map.of("factors", "reset"));
+    }
+
+    /** Whoever sets a password can log in with it and enrol a factor, so this needs the same login as that. */
+    private Account reset(
+            Actor actor, String username, Secret next, UnaryOperator<AccountRecord> also, Map<String, String> details) {
         Optional<PasswordHash> hash = newHash(username, next);
-        return editor.change(
-                actor,
-                username,
-                "account.password_reset",
-                entry -> new Edit(
-                        human(entry.account()).withHash(hash).withNewSecurityStamp(),
-                        List.of(Lockout.reset(entry.account().target())),
-                        Map.of()));
+        return editor.change(actor, username, "account.password_reset", entry -> {
+            requireFreshLogin(actor);
+            return new Edit(
+                    also.apply(human(entry.account())).withHash(hash).withNewSecurityStamp(),
+                    List.of(Lockout.reset(entry.account().target())),
+                    details);
+        });
+    }
+
+    @Override
+    public final void requireFreshLogin(Actor actor) {
+        factors.requireFreshLogin(actor);
     }
 
     static AccountRecord human(AccountRecord account) {

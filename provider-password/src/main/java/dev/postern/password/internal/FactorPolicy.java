@@ -118,8 +118,7 @@ final class FactorPolicy {
                 && context.clock().instant().isAfter(login.get().plus(freshLogin))) {
             throw new RefusedException(
                     Reason.INSUFFICIENT_USER_AUTHENTICATION,
-                    "Changing a second factor needs a login in the last " + freshLogin.toSeconds()
-                            + " seconds; log in again");
+                    "This change needs a login in the last " + freshLogin.toSeconds() + " seconds; log in again");
         }
     }
 

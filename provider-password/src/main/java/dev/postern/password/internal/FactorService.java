@@ -84,25 +84,39 @@ final class FactorService implements AccountDirectory {
         requireLogin(actor, editor.require(username));
     }
 
-    private void requireLogin(Actor actor, AccountEntry entry) {
+    /** For a change to anything but the actor's own factors. */
+    void requireFreshLogin(Actor actor) {
         AuthContext caller = actor.context();
         policy.requireFreshLogin(caller);
-        boolean isOwn = editor.behind(caller)
-                .filter(own -> own.account().key().equals(entry.account().key()))
-                .isPresent();
-        boolean mustEnroll = caller.attributes().containsKey(FactorPolicy.MUST_ENROLL);
-        if (mustEnroll && !isOwn) {
+        if (caller.attributes().containsKey(FactorPolicy.MUST_ENROLL)) {
             throw new RefusedException(
                     Reason.INSUFFICIENT_USER_AUTHENTICATION,
-                    "Changing another account's factors needs a login with the second factor that your role requires");
+                    "This change needs a login with the second factor that your role requires");
         }
-        // Or whoever logged in with a stolen password just before the owner enrolled could add a factor of their own.
-        boolean predatesFactor = isOwn && entry.hasSecondFactor() && FactorPolicy.lacksSecondFactor(caller);
+        editor.behind(caller).ifPresent(own -> requireFactorOf(own, caller));
+    }
+
+    private void requireLogin(Actor actor, AccountEntry entry) {
+        AuthContext caller = actor.context();
+        if (editor.behind(caller)
+                .filter(own -> own.account().key().equals(entry.account().key()))
+                .isEmpty()) {
+            requireFreshLogin(actor);
+            return;
+        }
+        policy.requireFreshLogin(caller);
         // Where a role requires the factor, only the login that enrolled it has survived.
-        if (predatesFactor && !(mustEnroll && requiresSecondFactor(entry))) {
+        if (!(caller.attributes().containsKey(FactorPolicy.MUST_ENROLL) && requiresSecondFactor(entry))) {
+            requireFactorOf(entry, caller);
+        }
+    }
+
+    /** Or whoever logged in with a stolen password just before the owner enrolled could add a factor of their own. */
+    private static void requireFactorOf(AccountEntry own, AuthContext caller) {
+        if (own.hasSecondFactor() && FactorPolicy.lacksSecondFactor(caller)) {
             throw new RefusedException(
                     Reason.INSUFFICIENT_USER_AUTHENTICATION,
-                    "The account has a second factor now; log in again with it");
+                    "Your account has a second factor now; log in again with it");
         }
     }
 
@@ -168,10 +182,7 @@ final class FactorService implements AccountDirectory {
     Account resetFactors(Actor actor, String username) {
         return editor.change(actor, username, "account.factors_reset", entry -> {
             requireLogin(actor, entry);
-            return new Edit(human(entry.account())
-                    .withTotp(Optional.empty())
-                    .withFactors(Factors.NONE)
-                    .withNewSecurityStamp());
+            return new Edit(human(entry.account()).withoutFactors().withNewSecurityStamp());
         });
     }
 
