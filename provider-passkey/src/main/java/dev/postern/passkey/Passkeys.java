@@ -28,6 +28,9 @@ public interface Passkeys {
     /** Returns the JavaScript module for the browser, in ASCII. */
     String script();
 
+    /** Returns the setting {@code passwordless}: whether a login page should offer a passkey alone. */
+    boolean isPasswordless();
+
     /** Returns the options for a login with a passkey alone. They name no account, and nothing is stored for them. */
     String loginOptions();
 

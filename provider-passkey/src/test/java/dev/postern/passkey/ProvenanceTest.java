@@ -60,6 +60,8 @@ class ProvenanceTest extends PasskeyFixture {
         AuthRegistry prefixed = registry(ACCOUNTS.with("principal_prefix", "staff:"), PASSKEYS);
         AuthRegistry secondOnly = registry(ACCOUNTS, PASSKEYS.with("passwordless", false));
 
+        assertThat(passkeys.isPasswordless()).isTrue();
+        assertThat(secondOnly.provider(Passkeys.class).isPasswordless()).isFalse();
         assertThat(gist(prefixed, session(prefixed, alone(key)))).isEqualTo("staff:Alice");
         assertThat(Stream.of(
                                 prefixed,

@@ -72,6 +72,11 @@ abstract class PasskeyService implements Passkeys {
     }
 
     @Override
+    public final boolean isPasswordless() {
+        return settings.passwordless();
+    }
+
+    @Override
     public final String loginOptions() {
         return webAuthn.requestOptions(challenges.issue(PasskeyVerifier.LOGIN), List.of());
     }
