@@ -54,9 +54,10 @@
       <#else><@chips account.tags/></#if>
     </@card>
     <#if live && human && may("ResetPassword", id)>
-      <@card "Reset the password" "This ends all of the account's tokens and sessions.${(account.passkeys gt 0)?then(' Its passkeys still log in, so after a takeover remove them too.', '')}">
+      <@card "Reset the password" "This ends all of the account's tokens and sessions.">
         <@form "ResetPassword">
           <@field label="New password" name="new_password" type="password" required=true autocomplete="new-password"/>
+          <@factorChoice account/>
           <div><button>Reset password</button></div>
         </@form>
       </@card>

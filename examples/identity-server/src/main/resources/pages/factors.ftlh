@@ -54,6 +54,21 @@
   </#if>
 </#macro>
 
+<#-- Part of the form that resets a password. Nothing is preselected, so that the admin must decide. -->
+<#macro factorChoice account>
+  <#if account.totp_enabled || account.passkeys gt 0>
+    <#local resets = may("ResetFactors", account.id)>
+    <fieldset class="picker options">
+      <legend>Second factors</legend>
+      <#if account.passkeys gt 0>
+        <p class="notice warn">The account has ${counted(account.passkeys, "passkey")}. A new password does not stop whoever has one.<#if !resets> You may not remove them all, so after a takeover, ask an admin.</#if></p>
+      </#if>
+      <#if resets><label class="check"><input type="radio" name="reset_factors" value="true" required>Remove them all: someone else may have had access</label></#if>
+      <label class="check"><input type="radio" name="reset_factors" value="false" required>Keep them: the password was only forgotten</label>
+    </fieldset>
+  </#if>
+</#macro>
+
 <#macro factorsOf account>
   <#if account.totp_enabled || account.passkeys gt 0>
     <@card "Second factors" "One-time codes are ${account.totp_enabled?then('on', 'off')}. The account has ${counted(account.passkeys, 'passkey')} and ${counted(account.recovery_codes_left, 'recovery code')}.">

@@ -33,14 +33,14 @@
       <p class="notice bad">A rule without conditions allows everyone everything, and is not stored. Give it roles or actions, or write * under Actions if you mean that.</p>
     <#else>
       <#if needsConsent><label class="check"><input type="checkbox" name="consent" value="true">Do it although it can make new admins</label></#if>
-      <div class="submit"><button id="store" class="primary" name="previewed" value="${digest}">${(ending!"store")?cap_first} rule</button></div>
+      <div class="submit"><button id="store" class="primary" name="previewed" value="${digest}">${(ending!"store")?cap_first} rule</button><#if ending??><a href="/policies">Cancel</a></#if></div>
     </#if>
   </section>
 </#macro>
 <#if ending??>
-  <@page "${ending?cap_first} the rule ${stored.id}">
+  <@page "${ending?cap_first} the rule “${stored.id}”">
     <@form "PreviewRule" {"end": ending}>
-      <section class="card"><p><@badge stored.effect/> ${stored.description!}</p><@rule stored/><p><a href="/policies">Cancel</a></p></section>
+      <section class="card"><p><@badge stored.effect/> ${stored.description!}</p><@rule stored/></section>
       <@outcome/>
     </@form>
   </@page>

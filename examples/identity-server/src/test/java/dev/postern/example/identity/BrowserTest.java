@@ -226,13 +226,18 @@ class BrowserTest {
             assertThat(alices.find("#secret").getText()).isEqualTo(MARKUP);
         }
 
+        browser.driver.findElement(By.linkText("Remove")).click();
+        assertThat(browser.find("#preview").getText()).contains("1 would lose");
+        assertThat(browser.find("h1").getText()).isEqualTo("Remove the rule “delegate”");
+        browser.inspect("rule-removal");
+        browser.driver.findElement(By.linkText("Cancel")).click();
+
         browser.driver.findElement(By.linkText("Edit")).click();
         browser.submit("form[data-do=PreviewRule]", "roles", "svc:mail");
         assertThat(browser.find("#preview").getText()).contains("1 would lose");
         storeRule();
         assertThat(browser.find("main").getText()).contains("svc:mail");
         browser.driver.findElement(By.linkText("Remove")).click();
-        browser.inspect("rule-removal");
         assertThat(storeRule()).contains("removed");
     }
 

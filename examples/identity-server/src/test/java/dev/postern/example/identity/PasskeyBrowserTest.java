@@ -43,15 +43,20 @@ class PasskeyBrowserTest {
             logInAloneAndAsTheSecondFactor();
             String token = badAssertionsAreRefused();
             loseItAndRecover(codes.get(0), token);
+            withoutPasswordlessOnlyTheSecondStepOffersIt();
+            aPasswordResetSaysWhetherPasskeysStay();
             anAdminRemovesWhatIsLost();
+            aStaleAdminLogsInAgainAndComesBack();
             assertThat(browser.complaints()).isEmpty();
         }
     }
 
     private void setOrigin(int port) throws IOException {
-        TestServer.edit(
-                server.folder.resolve("auth.yaml"),
-                text -> text.replaceFirst("origins: \\S+", "origins: https://localhost:" + port));
+        reconfigure("origins: \\S+", "origins: https://localhost:" + port);
+    }
+
+    private void reconfigure(String pattern, String replacement) throws IOException {
+        TestServer.edit(server.folder.resolve("auth.yaml"), text -> text.replaceFirst(pattern, replacement));
         server.auth().reload();
     }
 
@@ -80,7 +85,8 @@ class PasskeyBrowserTest {
         logOut();
 
         browser.submit("form", "username", "alice", "password", PASSWORD);
-        browser.find("#second-step button");
+        assertThat(browser.find("#second-step button").getText()).isEqualTo("Use your passkey");
+        assertThat(browser.find("[name=totp_code]").isDisplayed()).isFalse();
         browser.inspect("login-second-factor");
         browser.find("#second-step button").click();
         assertThat(browser.find("#visitor").getText()).isEqualTo("alice");
@@ -104,7 +110,7 @@ class PasskeyBrowserTest {
         return token;
     }
 
-    private void loseItAndRecover(String code, String thiefsToken) {
+    private void loseItAndRecover(String code, String thiefsToken) throws IOException {
         browser.driver.removeVirtualAuthenticator(device);
         device = browser.addAuthenticator();
         browser.open("/profile");
@@ -112,7 +118,8 @@ class PasskeyBrowserTest {
         assertThat(browser.notice()).contains("No passkey was used");
 
         browser.submit("form", "username", "alice", "password", PASSWORD);
-        browser.find("[name=totp_code]");
+        browser.find("#second-step summary").click();
+        browser.inspect("login-recovery-code");
         browser.submit("form", "totp_code", code);
         assertThat(browser.find("#codes-left").getText()).contains("9 unused codes");
         assertThat(server.tryLogIn("alice", PASSWORD, code).status()).isEqualTo(401);
@@ -131,14 +138,65 @@ class PasskeyBrowserTest {
         logOut();
     }
 
-    private void anAdminRemovesWhatIsLost() throws IOException {
+    private void withoutPasswordlessOnlyTheSecondStepOffersIt() throws IOException {
+        reconfigure("- type: passkey", "- type: passkey\n      passwordless: false");
+        browser.open("/login");
+        assertThat(browser.count("[data-passkey]")).isZero();
+        browser.inspect("login-no-passwordless");
+        browser.submit("form", "username", "alice", "password", PASSWORD);
+        browser.find("#second-step button").click();
+        assertThat(browser.find("#visitor").getText()).isEqualTo("alice");
+        reconfigure("passwordless: false", "passwordless: true");
+        logOut();
+    }
+
+    private void aPasswordResetSaysWhetherPasskeysStay() throws IOException {
+        String route = "PUT /v1/accounts/alice/password";
+        String fresh = server.logIn("admin");
+        server.call(fresh, route, "{'new_password':'set by the admin'}").isError(409, "conflict");
+        server.tryLogIn("alice", PASSWORD, "").isError(401, "otp_required");
+        server.call(fresh, route, "{'new_password':'set by the admin','reset_factors':false}")
+                .ok();
+        server.tryLogIn("alice", "set by the admin", "").isError(401, "otp_required");
+        String token = logIn(Map.of("passkey", assertion())).ok().text("/token");
+
+        browser.open("/accounts/alice");
+        browser.submit("form", "username", "admin", "password", PASSWORD);
+        assertThat(browser.find("form[data-do=ResetPassword]").getText()).contains("has 1 passkey");
+        assertThat(browser.count("[name=reset_factors]:invalid")).isEqualTo(2);
+        browser.inspect("account-factors");
+        browser.find("[name=reset_factors][value=true]").click();
+        assertThat(browser.perform("ResetPassword", "new_password", PASSWORD)).contains("is set");
+
+        assertThat(server.call(token, "GET /v1/auth/me").status()).isEqualTo(401);
+        assertRefused(Map.of("passkey", assertion()), "unknown_key");
+        logOut();
+        browser.submit("form", "username", "alice", "password", PASSWORD);
+        browser.find("#must-enroll");
+        addPasskey("Third phone");
+        logOut();
+    }
+
+    private void aStaleAdminLogsInAgainAndComesBack() throws IOException {
+        server.clock.advance(Duration.ofMinutes(11));
+        browser.open("/apikeys");
+        browser.submit("form[data-do=IssueApiKey]", "label", "Deploys", "roles", "admin");
+        browser.find("#passkey-alone");
+        assertThat(browser.notice()).contains("Nothing was changed");
+        browser.inspect("login-again");
+        browser.submit("form", "username", "admin", "password", PASSWORD);
+
+        assertThat(browser.find("#main").getText()).contains("No keys yet");
+        assertThat(browser.perform("IssueApiKey", "label", "Deploys", "roles", "admin"))
+                .contains("issued");
+    }
+
+    private void anAdminRemovesWhatIsLost() {
         String token = logIn(Map.of("passkey", assertion())).ok().text("/token");
         assertThat(server.call(admin, "DELETE /v1/accounts/alice/factors").text("/code"))
                 .isEqualTo("insufficient_user_authentication");
         browser.open("/accounts/alice");
         browser.submit("form", "username", "admin", "password", PASSWORD);
-        browser.find("form[data-do=RemovePasskey]");
-        browser.inspect("account-factors");
 
         assertThat(browser.perform("ResetFactors")).contains("no second factor");
 

@@ -5,11 +5,14 @@ import dev.postern.example.identity.v1.AccountInfo;
 import dev.postern.example.identity.v1.AccountRef;
 import dev.postern.example.identity.v1.AccountServiceGrpc;
 import dev.postern.example.identity.v1.CreateAccountRequest;
+import dev.postern.example.identity.v1.ResetPasswordRequest;
 import dev.postern.example.identity.v1.RoleList;
 import dev.postern.example.identity.v1.RoleRef;
+import dev.postern.example.identity.v1.SetTagsRequest;
 import dev.postern.example.identity.v1.TagList;
 import dev.postern.example.identity.v1.UpdateAccountRequest;
 import dev.postern.password.Account;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -62,12 +65,9 @@ final class AccountOperations {
                         AccountServiceGrpc.getResetPasswordMethod(),
                         "PUT " + ACCOUNT + "/password",
                         Action.RESET_PASSWORD,
-                        "Sets a password, and ends the account's tokens and sessions",
-                        (call, request) -> call.accounts()
-                                .resetPassword(
-                                        call.actor(),
-                                        call.requireManageable(request.getAccountId()),
-                                        Secret.of(request.getNewPassword()))),
+                        "Sets a password, and ends the account's tokens and sessions."
+                                + " For an account with passkeys, say whether to reset its factors too",
+                        AccountOperations::resetPassword),
                 Operation.of(
                         AccountServiceGrpc.getGetRolesMethod(),
                         "GET " + ACCOUNT + "/roles",
@@ -104,11 +104,7 @@ final class AccountOperations {
                         "PUT " + ACCOUNT + "/tags",
                         Action.WRITE_TAGS,
                         "Replaces an account's tags",
-                        (call, request) -> tagsOf(call.accounts()
-                                .setTags(
-                                        call.actor(),
-                                        call.requireManageable(request.getAccountId()),
-                                        request.getTagsList()))));
+                        AccountOperations::setTags));
     }
 
     static AccountInfo view(Account account) {
@@ -142,6 +138,7 @@ final class AccountOperations {
         }
         List<String> roles = request.getRolesList();
         Roles.requireGrantable(call, roles);
+        call.freshLogin().requireToEmpower(name, roles);
         if (Set.of("", "human").contains(request.getAccountType())) {
             return view(call.accounts().createHuman(call.actor(), name, Secret.of(request.getPassword()), roles));
         }
@@ -163,6 +160,10 @@ final class AccountOperations {
         Optional<List<String>> roles = Optional.of(request)
                 .filter(UpdateAccountRequest::hasRoles)
                 .map(asked -> requireGrantable(call, name, Messages.texts(asked.getRoles())));
+        if (status.equals("active") || request.getUnlock()) {
+            call.freshLogin()
+                    .requireToEmpower(name, call.account(request.getAccountId()).roles());
+        }
         // In this order only the first change can be refused as the last admin's, so a refusal changes nothing.
         if (status.equals("inactive")) {
             call.accounts().suspend(call.actor(), name);
@@ -183,6 +184,33 @@ final class AccountOperations {
         CredentialOperations.remove(call, name);
     }
 
+    private static void resetPassword(ApiCall call, ResetPasswordRequest request) {
+        String name = call.requireManageable(request.getAccountId());
+        Secret password = Secret.of(request.getNewPassword());
+        if (request.getResetFactors()) {
+            call.require(Action.RESET_FACTORS, name);
+            FactorOperations.requireToRemoveEachKind(call, name);
+            call.accounts().resetPasswordAndFactors(call.actor(), name, password);
+            return;
+        }
+        requireChoice(request, call.account(request.getAccountId()), "The password is not set, because");
+        // A passkey may have been added while the password was hashed.
+        requireChoice(request, call.accounts().resetPassword(call.actor(), name, password), "The password is set, but");
+    }
+
+    private static void requireChoice(ResetPasswordRequest request, Account account, String outcome) {
+        if (!request.hasResetFactors() && account.passkeyCount() > 0) {
+            throw new IllegalStateException(outcome + " the account has passkeys, which a new password does not stop."
+                    + " Set reset_factors to true to remove every second factor, or to false to keep them");
+        }
+    }
+
+    private static TagList setTags(ApiCall call, SetTagsRequest request) {
+        String name = call.requireManageable(request.getAccountId());
+        call.freshLogin().requireToTag();
+        return tagsOf(call.accounts().setTags(call.actor(), name, request.getTagsList()));
+    }
+
     private static Account setRoles(ApiCall call, String name, List<String> roles) {
         return call.accounts().setRoles(call.actor(), name, requireGrantable(call, name, roles));
     }
@@ -192,17 +220,25 @@ final class AccountOperations {
         Set<String> held = call.account(AccountIds.of(name)).roles();
         Roles.requireGrantable(
                 call, roles.stream().filter(role -> !held.contains(role)).toList());
+        call.freshLogin().requireToEmpower(name, roles);
         return roles;
     }
 
     private static RoleList grant(ApiCall call, RoleRef request) {
         String name = call.requireManageable(request.getAccountId());
         Roles.requireGrantable(call, List.of(request.getRole()));
+        Set<String> next = new HashSet<>(call.account(request.getAccountId()).roles());
+        next.add(request.getRole());
+        call.freshLogin().requireToEmpower(name, next);
         return rolesOf(call.accounts().grantRole(call.actor(), name, request.getRole()));
     }
 
     private static RoleList revoke(ApiCall call, RoleRef request) {
         String name = call.requireManageable(request.getAccountId());
+        Set<String> next = new HashSet<>(call.account(request.getAccountId()).roles());
+        next.remove(request.getRole());
+        // A deny rule on the role may be all that holds the others back.
+        call.freshLogin().requireToEmpower(name, next);
         return rolesOf(call.accounts().revokeRole(call.actor(), name, request.getRole()));
     }
 }

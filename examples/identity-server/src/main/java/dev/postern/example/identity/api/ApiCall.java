@@ -133,6 +133,10 @@ public final class ApiCall {
         return ((Decision.Allowed) decision).context();
     }
 
+    FreshLogin freshLogin() {
+        return new FreshLogin(this);
+    }
+
     Actor actor() {
         return Actor.of(caller(), arrival);
     }

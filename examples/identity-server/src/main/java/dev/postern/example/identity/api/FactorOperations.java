@@ -115,6 +115,11 @@ public final class FactorOperations {
         }
     }
 
+    /** Whether an account has one-time codes. Call this only once its password has proved right. */
+    public static boolean hasTotp(ApiCall call, String username) {
+        return call.accounts().find(username.strip()).filter(Account::hasTotp).isPresent();
+    }
+
     private static String loginOptions(ApiCall call, BeginPasskeyLoginRequest request) {
         if (request.getUsername().isEmpty()) {
             return passkeys(call).loginOptions();
@@ -135,10 +140,14 @@ public final class FactorOperations {
 
     private static void reset(ApiCall call, AccountRef request) {
         String name = call.requireManageable(request.getAccountId());
-        // Or this would be a way round a rule that denies removing one kind.
+        requireToRemoveEachKind(call, name);
+        call.accounts().resetFactors(call.actor(), name);
+    }
+
+    /** Or a reset would be a way round a rule that denies removing one kind. */
+    static void requireToRemoveEachKind(ApiCall call, String name) {
         call.require(Action.REMOVE_TOTP, name);
         call.require(Action.REMOVE_PASSKEY, name);
-        call.accounts().resetFactors(call.actor(), name);
     }
 
     /** The name of the caller's own account, or of one whose every role they may grant. */

@@ -73,6 +73,12 @@ final class KeyOperations {
         return id;
     }
 
+    private static String requireToEmpower(ApiCall call, String id) {
+        ApiKey key = find(call, requireManageable(call, id));
+        call.freshLogin().requireToEmpower(principalOf(key), key.terms().roles());
+        return id;
+    }
+
     private static ApiKeyPage list(ApiCall call, PageRequest request) {
         Page<ApiKey> keys = call.keys().list(request.getAfter(), Messages.pageSize(request.getLimit()));
         ApiKeyPage.Builder page = ApiKeyPage.newBuilder();
@@ -111,6 +117,8 @@ final class KeyOperations {
         if (request.hasExpiresAt()) {
             terms = terms.withExpiry(Messages.instant(request.getExpiresAt()));
         }
+        // No rule can name a key that has no id yet.
+        call.freshLogin().requireToEmpower(BuiltInConfiguration.KEY_PRINCIPAL, terms.roles());
         return shown(call.keys().issue(call.actor(), terms));
     }
 
@@ -130,16 +138,15 @@ final class KeyOperations {
         if (!request.hasEnabled()) {
             throw new IllegalArgumentException("Say whether the key is enabled");
         }
-        String id = requireManageable(call, request.getId());
         return view(
                 request.getEnabled()
-                        ? call.keys().enable(call.actor(), id)
-                        : call.keys().disable(call.actor(), id));
+                        ? call.keys().enable(call.actor(), requireToEmpower(call, request.getId()))
+                        : call.keys().disable(call.actor(), requireManageable(call, request.getId())));
     }
 
     private static NewApiKey rotate(ApiCall call, RotateApiKeyRequest request) {
         Duration overlap = Duration.ofSeconds(Durations.toSeconds(request.getOverlap()));
-        return shown(call.keys().rotate(call.actor(), requireManageable(call, request.getId()), overlap));
+        return shown(call.keys().rotate(call.actor(), requireToEmpower(call, request.getId()), overlap));
     }
 
     private static NewApiKey shown(IssuedKey issued) {

@@ -66,7 +66,7 @@ final class PolicyOperations {
                         "DELETE " + RULES + "/{id}",
                         Action.MANAGE_RULES,
                         "Removes a stored rule",
-                        (call, request) -> call.auth.rules().remove(call.actor(), request.getId())),
+                        (call, request) -> delete(call, request.getId())),
                 Operation.of(
                         PolicyServiceGrpc.getExplainMethod(),
                         "GET /v1/policy/explain",
@@ -98,14 +98,22 @@ final class PolicyOperations {
 
     private static Struct create(ApiCall call, Struct request) {
         Rule rule = created(call, request).requireExplicit();
+        call.freshLogin().requireToChangeRule(Optional.empty(), Optional.of(rule));
         call.auth.rules().add(call.actor(), rule);
         return view(rule);
     }
 
     private static Struct update(ApiCall call, Struct request) {
-        Rule rule = updated(call, request).requireExplicit();
+        RuleChange change = updated(call, request);
+        Rule rule = change.requireExplicit();
+        call.freshLogin().requireToChangeRule(change.before(), Optional.of(rule));
         call.auth.rules().replace(call.actor(), rule);
         return view(rule);
+    }
+
+    private static void delete(ApiCall call, String id) {
+        call.freshLogin().requireToChangeRule(call.auth.rules().find(id), Optional.empty());
+        call.auth.rules().remove(call.actor(), id);
     }
 
     private static RulePreview previewNew(ApiCall call, Struct request) {

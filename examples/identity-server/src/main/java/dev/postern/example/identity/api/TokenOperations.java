@@ -121,6 +121,7 @@ final class TokenOperations {
         AuthContext subject = call.accounts().contextOf(account.username());
         if (!subject.principal().equals(call.caller().principal())) {
             call.requireToManage(account);
+            call.freshLogin().requireToEmpower(subject.principal(), subject.roles());
         }
         return issue(call, subject, request.getApplication());
     }

@@ -13,6 +13,7 @@ import dev.postern.example.identity.api.ApiException;
 import dev.postern.example.identity.api.FactorOperations;
 import dev.postern.example.identity.api.Operation;
 import dev.postern.example.identity.api.Operations;
+import dev.postern.passkey.Passkeys;
 import dev.postern.session.CsrfTokens;
 import dev.postern.spi.SameOrigin;
 import jakarta.servlet.http.HttpServletRequest;
@@ -67,9 +68,7 @@ final class BrowserRequest {
         offerPasskeys(unauthenticated.get());
         model.put(NEXT, nextIn(new Form(exchange.query(), path)));
         model.put(Form.CSRF, CsrfTokens.of(Cookies.LOGIN.orRandom(exchange)));
-        if (exchange.query().containsKey(AGAIN)) {
-            model.put("notice", "Log in again to change a second factor.");
-        }
+        model.put(AGAIN, exchange.query().containsKey(AGAIN));
         render(200, "login");
     }
 
@@ -110,6 +109,9 @@ final class BrowserRequest {
             FactorOperations.optionsAfterPassword(
                             unauthenticated.get(), form.get().first("username"))
                     .ifPresent(options -> model.put("passkeyOptions", options));
+            model.put(
+                    "hasTotp",
+                    FactorOperations.hasTotp(unauthenticated.get(), form.get().first("username")));
             exchange.response().setHeader("HX-Retarget", "#second-step");
             render(200, "login");
         }
@@ -239,7 +241,9 @@ final class BrowserRequest {
     }
 
     private void offerPasskeys(ApiCall call) {
-        model.put("hasPasskeys", FactorOperations.passkeysOf(call).isPresent());
+        Optional<Passkeys> passkeys = FactorOperations.passkeysOf(call);
+        model.put("hasPasskeys", passkeys.isPresent());
+        model.put("passwordless", passkeys.filter(Passkeys::isPasswordless).isPresent());
     }
 
     private View viewFor(ApiCall call) {
