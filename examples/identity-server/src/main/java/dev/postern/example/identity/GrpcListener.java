@@ -39,6 +39,8 @@ import javax.net.ssl.KeyManager;
 final class GrpcListener {
     private static final int THREADS = 32;
     private static final int MAX_QUEUED = 4096;
+    // Beyond gRPC's own limit, which it varies by a tenth, and the grace period after that.
+    private static final Duration HARD_AGE_LIMIT = Duration.ofMinutes(70);
 
     private final AuthRegistry auth;
     private final InstantSource clock;
@@ -72,7 +74,7 @@ final class GrpcListener {
         NettyServerBuilder builder = NettyServerBuilder.forAddress(
                         address,
                         TlsServerCredentials.newBuilder().keyManager(identity).build())
-                .channelFactory(() -> GrpcConnectionLimit.listeningSocket(maxConnections))
+                .channelFactory(() -> GrpcConnectionLimit.listeningSocket(maxConnections, HARD_AGE_LIMIT))
                 .bossEventLoopGroup(network)
                 .workerEventLoopGroup(network)
                 .executor(threads)
