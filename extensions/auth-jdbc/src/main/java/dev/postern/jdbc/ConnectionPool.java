@@ -45,6 +45,11 @@ final class ConnectionPool implements ConnectionSource {
     }
 
     @Override
+    public Connection inspect() throws SQLException {
+        return address.inspect(timeout);
+    }
+
+    @Override
     public void discard() {
         pool.getHikariPoolMXBean().softEvictConnections();
     }

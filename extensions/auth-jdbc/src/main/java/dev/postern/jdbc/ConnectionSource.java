@@ -14,6 +14,11 @@ interface ConnectionSource {
         return borrow();
     }
 
+    /** As {@link #probe}, for work that only reads and must leave the database as it is. */
+    default Connection inspect() throws SQLException {
+        return probe();
+    }
+
     /** Lets go of the connections that an outage may have left dead. */
     default void discard() {}
 

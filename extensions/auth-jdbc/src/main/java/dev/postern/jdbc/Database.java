@@ -110,6 +110,11 @@ final class Database {
         return feedPolls.call(() -> run(connections.probe(), work, limit), limit);
     }
 
+    /** As {@link #probe}, for work that only reads and must leave the database as it is. */
+    <T> T inspect(Work<T> work, Duration limit) throws DatabaseFailure {
+        return feedPolls.call(() -> run(connections.inspect(), work, limit), limit);
+    }
+
     private <T> T run(Connection connection, Work<T> work, Duration limit) throws SQLException {
         try (connection;
                 SqlSession sql = new SqlSession(connection, dialect, limit, timeout)) {

@@ -20,4 +20,9 @@ sealed interface DatabaseUrl permits SqliteFile, PostgresServer {
 
     /** A new connection, which no pool knows. */
     Connection connect(Duration timeout) throws SQLException;
+
+    /** As {@link #connect}, for work that only reads and must leave the database as it is. */
+    default Connection inspect(Duration timeout) throws SQLException {
+        return connect(timeout);
+    }
 }

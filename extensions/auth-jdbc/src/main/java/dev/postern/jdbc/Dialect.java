@@ -74,6 +74,20 @@ enum Dialect {
         };
     }
 
+    /** Selects the names of the tables that have no primary key. */
+    String tablesWithoutPrimaryKey() {
+        return switch (this) {
+            case SQLITE ->
+                "SELECT name FROM sqlite_master t WHERE type = 'table' AND name LIKE 'postern%'"
+                        + " AND NOT EXISTS (SELECT 1 FROM pragma_table_info(t.name) WHERE pk > 0) ORDER BY name";
+            // pg_restore adds the keys last, after the rows.
+            case POSTGRESQL ->
+                "SELECT relname FROM pg_catalog.pg_class c WHERE relkind IN ('r', 'p') AND relname LIKE 'postern%'"
+                        + " AND pg_table_is_visible(c.oid) AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_index"
+                        + " WHERE indrelid = c.oid AND indisprimary AND indisvalid) ORDER BY relname";
+        };
+    }
+
     /** Selects the database's own time, in seconds since 1970. */
     String now() {
         return switch (this) {

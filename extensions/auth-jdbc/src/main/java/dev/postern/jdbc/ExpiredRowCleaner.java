@@ -57,9 +57,11 @@ final class ExpiredRowCleaner {
         long now = Math.min(
                 clock.instant().getEpochSecond(),
                 database.read(sql -> sql.number(sql.dialect().now())));
+        // Both may be ahead, as they are one clock with SQLite.
+        long replayMark = ReplayMark.raise(database, clock, now);
         long oldestKept = database.read(ChangeFeedTable::last).seq() - FEED_LENGTH;
         Map<String, Long> deleted = new LinkedHashMap<>();
-        deleted.put("records", inBatches(sql -> RecordTable.deleteExpired(sql, now, BATCH)));
+        deleted.put("records", inBatches(sql -> RecordTable.deleteExpired(sql, now, replayMark, BATCH)));
         deleted.put("changes", inBatches(sql -> ChangeFeedTable.deleteExpired(sql, oldestKept, BATCH)));
         deleted.put(
                 "audit_events",

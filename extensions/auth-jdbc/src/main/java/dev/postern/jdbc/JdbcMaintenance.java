@@ -1,9 +1,11 @@
 package dev.postern.jdbc;
 
+import dev.postern.store.Changes;
 import dev.postern.store.Store;
 import dev.postern.store.StoreException;
 import dev.postern.store.StoreMaintenance;
 import java.nio.file.Files;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class JdbcMaintenance implements StoreMaintenance {
     // For statements that read a whole table.
     private static final Duration SCAN_TIMEOUT = Duration.ofMinutes(30);
+    private static final Changes.Key UNFINISHED_RESET = new Changes.Key("postern.keysets", "reset");
 
     private final Database database;
     private final Dialect dialect;
@@ -45,7 +48,15 @@ final class JdbcMaintenance implements StoreMaintenance {
 
     @Override
     public List<String> verify() {
-        return missingFile().map(List::of).orElseGet(() -> run(new Schema(dialect, false)::problems));
+        return missingFile().map(List::of).orElseGet(() -> run(this::problems));
+    }
+
+    private List<String> problems(SqlSession sql) throws SQLException {
+        List<String> ofSchema = new Schema(dialect, false).problems(sql);
+        return ofSchema.isEmpty() && RecordTable.find(sql, UNFINISHED_RESET).isPresent()
+                ? List.of("a reset of the master key is unfinished, so old signing keys may still be trusted;"
+                        + " run postern store reset-master-key again")
+                : ofSchema;
     }
 
     @Override
@@ -96,7 +107,7 @@ final class JdbcMaintenance implements StoreMaintenance {
 
     private <T> T run(Database.Work<T> work) {
         try {
-            return database.probe(work, SCAN_TIMEOUT);
+            return database.inspect(work, SCAN_TIMEOUT);
         } catch (DatabaseFailure failure) {
             throw new StoreException(failure.why());
         }

@@ -158,7 +158,11 @@ public final class JdbcStore implements Store, AuditLog, AutoCloseable {
             throw new IllegalArgumentException("A commit needs at least one write, and at most one for each key");
         }
         boolean ephemeral = keys.stream().allMatch(key -> Store.isEphemeral(key.collection()));
-        return cache.changing(keys, () -> (ephemeral ? ephemeralCommits : commits).call(commit, keys));
+        ReplayMark.check(this, commit);
+        OptionalLong version = cache.changing(keys, () -> (ephemeral ? ephemeralCommits : commits).call(commit, keys));
+        // The first use may have been deleted while the commit was waiting.
+        ReplayMark.check(this, commit);
+        return version;
     }
 
     @Override

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * eviction counts itself in the key's stripe, and a read stores its result only if that count has not moved.
  */
 final class RecordCache {
-    private static final long MAX_LAG = Duration.ofSeconds(1).toNanos();
+    static final long MAX_LAG = Duration.ofSeconds(1).toNanos();
     private static final int STRIPES = 4096;
     private static final int BYTES_PER_WEIGHT = 1024;
 

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Reads the table {@code postern_records}, for several callers at a time. */
 final class RecordTable {
@@ -47,6 +48,11 @@ final class RecordTable {
                         .map(found::get)
                         .toList())
                 .toList();
+    }
+
+    /** The record, even if it has expired. */
+    static Optional<StoredRecord> find(SqlSession sql, Changes.Key name) throws SQLException {
+        return findAll(sql, List.of(name)).stream().findFirst();
     }
 
     private static List<StoredRecord> findAll(SqlSession sql, List<Changes.Key> names) throws SQLException {
@@ -111,13 +117,20 @@ final class RecordTable {
                 row.getString("collection"), KeyEncoding.decode(row.getBytes("key")), row.getLong("version"), value);
     }
 
-    /** Deletes some of the records that expired before this second, but none that a commit is renewing. */
-    static int deleteExpired(SqlSession sql, long second, int limit) throws SQLException {
+    /**
+     * Deletes some of the records that expired before this second, but none that a commit is renewing.
+     *
+     * @param replayMark the last second whose single-use values may be deleted
+     */
+    static int deleteExpired(SqlSession sql, long second, long replayMark, int limit) throws SQLException {
         return sql.delete(
                 "postern_records WHERE (collection, key) IN"
                         + " (SELECT collection, key FROM postern_records WHERE expires_second < ?"
+                        + " AND (collection <> ? OR expires_second <= ?)"
                         + " ORDER BY expires_second LIMIT ?" + sql.dialect().skipLocked() + ")",
                 second,
+                ReplayMark.SPENT,
+                replayMark,
                 limit);
     }
 }

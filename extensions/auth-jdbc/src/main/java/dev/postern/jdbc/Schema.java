@@ -64,9 +64,13 @@ final class Schema {
             return List.of(mismatch(version).why());
         }
         List<String> problems = new ArrayList<>();
-        Set<String> missing = tablesAndIndexes();
+        Set<String> expected = tablesAndIndexes();
+        Set<String> missing = new TreeSet<>(expected);
         sql.query(dialect.tablesAndIndexes(), row -> missing.remove(row.getString(1)));
         missing.forEach(name -> problems.add("the table or index " + name + " is missing or invalid"));
+        sql.query(dialect.tablesWithoutPrimaryKey(), row -> row.getString(1)).stream()
+                .filter(expected::contains)
+                .forEach(table -> problems.add("the table " + table + " has lost its primary key"));
         for (String table : List.of("postern_head", "postern_feed")) {
             if (!missing.contains(table)
                     && sql.query("SELECT 1 FROM " + table + " LIMIT 1", row -> 1)

@@ -73,12 +73,7 @@ record SqliteFile(Path path) implements DatabaseUrl {
 
     @Override
     public Connection connect(Duration timeout) throws SQLException {
-        SQLiteConfig config = new SQLiteConfig();
-        // A file that has vanished must not come back empty, without its deny rules and spent nonces.
-        config.resetOpenMode(SQLiteOpenMode.CREATE);
-        config.setBusyTimeout((int) timeout.toMillis());
-        config.setGetGeneratedKeys(false);
-        Connection connection = config.createConnection(SCHEME + path.toUri());
+        Connection connection = open(new SQLiteConfig(), timeout);
         try (Statement statement = connection.createStatement()) {
             enableWal(statement, timeout);
             // The same as FULL with WAL. Where WAL cannot work, SQLite silently keeps its journal, and then FULL is not
@@ -91,6 +86,34 @@ record SqliteFile(Path path) implements DatabaseUrl {
             connection.close();
             throw e;
         }
+    }
+
+    /**
+     * A connection that may write would merge a log into the file. One that may not would leave behind the log that it
+     * creates where there is none.
+     */
+    @Override
+    public Connection inspect(Duration timeout) throws SQLException {
+        SQLiteConfig config = new SQLiteConfig();
+        config.setReadOnly(hasLog());
+        return open(config, timeout);
+    }
+
+    private boolean hasLog() {
+        try {
+            Path file = path.toRealPath();
+            return Files.exists(Path.of(file + "-wal")) || Files.exists(Path.of(file + "-journal"));
+        } catch (IOException e) {
+            return true;
+        }
+    }
+
+    private Connection open(SQLiteConfig config, Duration timeout) throws SQLException {
+        // A file that has vanished must not come back empty, without its deny rules and spent nonces.
+        config.resetOpenMode(SQLiteOpenMode.CREATE);
+        config.setBusyTimeout((int) timeout.toMillis());
+        config.setGetGeneratedKeys(false);
+        return config.createConnection(SCHEME + path.toUri());
     }
 
     /** When two processes switch a new file to WAL at once, SQLite fails one of them without waiting. */

@@ -6,10 +6,13 @@ import static dev.postern.jdbc.Fixtures.put;
 import static dev.postern.jdbc.Fixtures.select;
 import static dev.postern.jdbc.Fixtures.value;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.audit.AuditEvent;
 import dev.postern.audit.AuditQuery;
+import dev.postern.registry.AuthRegistry;
 import dev.postern.store.Changes;
+import dev.postern.store.StoreMaintenance;
 import dev.postern.store.StoredRecord;
 import dev.postern.store.Write;
 import dev.postern.testkit.MovableClock;
@@ -18,6 +21,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -101,6 +105,47 @@ class ExpiredRowCleanerTest {
             assertThat(store.changesSince(1199, 1)).isEmpty();
             assertThat(store.changesSince(1200, 1).orElseThrow().keys())
                     .containsExactly(new Changes.Key(THINGS, "k1200"));
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aNonceThatWasDeletedWhileBothClocksWereAheadCannotBeReplayed(DatabaseProduct product) {
+        String url = product.emptyDatabase(folder);
+        try (AuthRegistry auth =
+                Fixtures.node(Map.of("url", url, "timeout", "1m"), clock).build()) {
+            assertThat(Fixtures.answer(auth, "nonce_1")).isEqualTo("allowed");
+            // The real time is years ahead of the registry's.
+            try (StoreMaintenance database =
+                    JdbcStore.builder(url).timeout(Duration.ofMinutes(1)).maintenance()) {
+                assertThat(database.prune()).containsEntry("records", 1L);
+            }
+
+            assertThat(Fixtures.answer(auth, "nonce_1")).isEqualTo("store_unavailable");
+
+            clock.advance(Duration.ofSeconds(1));
+            assertThat(Fixtures.answer(auth, "nonce_2")).isEqualTo("allowed");
+            assertThat(Fixtures.answer(auth, "nonce_2")).isEqualTo("replayed");
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void deletingAnOlderNonceLaterDoesNotLetANewerOneBeReplayed(DatabaseProduct product) {
+        try (JdbcStore store =
+                JdbcStore.builder(product.emptyDatabase(folder)).clock(clock).open()) {
+            Instant start = clock.instant();
+            List<Write> use =
+                    List.of(Write.insert("postern.spent", "new", value("").until(start.plusMillis(60_500))));
+            store.commit(use);
+            clock.advance(Duration.ofDays(1));
+            store.cleaner().deleteExpired();
+            store.commit(List.of(Write.put("postern.spent", "old", value("").until(start))));
+            assertThat(store.cleaner().deleteExpired()).containsEntry("records", 1L);
+            clock.set(start);
+
+            assertThatThrownBy(() -> store.commit(use)).hasMessageContaining("might be a replay");
+            assertThat(store.get("postern.spent", "new")).isEmpty();
         }
     }
 }

@@ -13,6 +13,7 @@ import dev.postern.store.StoreMaintenance;
 import dev.postern.store.Write;
 import dev.postern.testkit.MovableClock;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MaintenanceTest {
     private final MovableClock clock = MovableClock.at("2020-01-01T00:00:00Z");
@@ -113,5 +115,73 @@ class MaintenanceTest {
             assertThat(database.prune()).isEqualTo(Map.of("records", 0L, "changes", 0L, "audit_events", 1001L));
             assertThat(database.store().get(THINGS, "lasting")).isPresent();
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"postern_schema", "postern_records", "postern_head", "postern_feed", "postern_audit"})
+    void aPrimaryKeyThatARestoreLeftOutIsReported(String table) throws SQLException {
+        String url = DatabaseProduct.POSTGRESQL.emptyDatabase(folder);
+        try (StoreMaintenance database = builder(url).maintenance()) {
+            database.migrate();
+            execute(url, "CREATE TABLE postern_notes (of_the_host TEXT)");
+            execute(url, "ALTER TABLE " + table + " DROP CONSTRAINT " + table + "_pkey");
+
+            assertThat(database.verify()).containsExactly("the table " + table + " has lost its primary key");
+        }
+    }
+
+    @Test
+    void aSqliteTableThatWasCopiedWithoutItsPrimaryKeyIsReported() throws SQLException {
+        String url = DatabaseProduct.SQLITE.emptyDatabase(folder);
+        try (StoreMaintenance database = builder(url).maintenance()) {
+            database.migrate();
+            execute(
+                    url,
+                    "CREATE TABLE copy AS SELECT * FROM postern_head; DROP TABLE postern_head;"
+                            + " ALTER TABLE copy RENAME TO postern_head");
+
+            assertThat(database.verify()).containsExactly("the table postern_head has lost its primary key");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"DELETE", "WAL"})
+    void verifyLeavesABackupAsItWas(String journalMode) throws IOException {
+        String url = DatabaseProduct.SQLITE.emptyDatabase(folder);
+        try (StoreMaintenance database = builder(url).maintenance()) {
+            database.migrate();
+        }
+        select(url, "PRAGMA journal_mode = " + journalMode);
+        Path file = folder.resolve("auth.db");
+        byte[] before = Files.readAllBytes(file);
+
+        try (StoreMaintenance database = builder(url).maintenance()) {
+            assertThat(database.schemaVersion()).isGreaterThan(1);
+            assertThat(database.verify()).isEmpty();
+        }
+
+        assertThat(file).hasBinaryContent(before);
+        assertThat(folder.toFile().list()).containsExactly("auth.db");
+    }
+
+    @Test
+    void verifyReadsALogThatACrashLeftAndDoesNotMergeIt(@TempDir Path copy) throws IOException {
+        List<String> files = List.of("auth.db", "auth.db-wal");
+        try (JdbcStore store =
+                builder(DatabaseProduct.SQLITE.emptyDatabase(folder)).open()) {
+            Fixtures.put(store, "first", "");
+            store.commit(List.of(Write.put("postern.keysets", "reset", value(""))));
+            for (String file : files) {
+                Files.copy(folder.resolve(file), copy.resolve(file));
+            }
+        }
+        byte[] before = Files.readAllBytes(copy.resolve("auth.db"));
+
+        try (StoreMaintenance database =
+                builder(DatabaseProduct.SQLITE.emptyDatabase(copy)).maintenance()) {
+            assertThat(database.verify()).singleElement().asString().contains("unfinished");
+        }
+
+        assertThat(copy.resolve("auth.db")).hasBinaryContent(before);
     }
 }
