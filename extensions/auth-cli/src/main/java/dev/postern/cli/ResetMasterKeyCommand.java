@@ -3,7 +3,6 @@ package dev.postern.cli;
 import dev.postern.ConfigException;
 import dev.postern.Resource;
 import dev.postern.Secret;
-import dev.postern.jwt.TokenIssuer;
 import dev.postern.login.Logins;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.RecordCodecs;
@@ -16,6 +15,8 @@ import dev.postern.store.StoredRecord;
 import dev.postern.store.Write;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
@@ -27,8 +28,8 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /**
- * {@code postern store reset-master-key}. It replaces the keyset and the signing keys, and ends OpenID logins.
- * Whatever else was sealed stays in place and cannot be opened, so an account keeps demanding its second factor.
+ * {@code postern store reset-master-key}. It replaces the keyset and the signing keys, and ends OpenID logins,
+ * for every service that shares the store. Whatever else was sealed stays in place and cannot be opened, so an account keeps demanding its second factor.
  */
 @Command(
         name = "reset-master-key",
@@ -40,12 +41,14 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
     /** A record that exists from the deletion of the keyset until all else is done. */
     private static final String UNFINISHED = "reset";
 
+    private static final String LOGINS = "postern.logins";
+    private static final String LOGIN_TOKENS = "postern.logins.tokens";
     private static final int MAX_OVERLAP_DAYS = 3660;
     private static final String WRONG_KEY = "sealed under another master key";
     private static final Map<String, String> CONSEQUENCES = Map.of(
-            "postern.signing",
+            SigningKeys.COLLECTION,
             "private keys that sign tokens. This command makes new ones.",
-            "postern.logins.tokens",
+            LOGIN_TOKENS,
             "tokens of people who logged in through an OpenID provider. This command ends their sessions.",
             "postern.accounts",
             "secrets for one-time codes. These accounts still demand a second factor. Their passkeys and recovery"
@@ -72,7 +75,6 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        // The issuer would refuse it only once the keyset is gone.
         if (overlap.toDays() > MAX_OVERLAP_DAYS) {
             throw new CommandException("the overlap may be at most " + MAX_OVERLAP_DAYS + " days");
         }
@@ -86,7 +88,8 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
                                     : "the configured master key opens the store's keyset")
                             + ", and there is nothing to reset");
                 }
-                terminal.err().println("An earlier reset was interrupted. This finishes it.");
+                // The output of this run may replace the file that has the first run's list.
+                report(database, "An earlier reset was interrupted, and this finishes it. Lost for good are:");
             } else if (!deleteIfConfirmed(database, keyset.get())) {
                 terminal.err().printf("%nNothing was changed.%n");
                 return Postern.EXIT_NEGATIVE;
@@ -97,7 +100,11 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
     }
 
     private boolean deleteIfConfirmed(StoreMaintenance database, StoredRecord keyset) throws IOException {
-        long lost = report(database.store(), database.collections());
+        long lost = report(database, "The configured master key does not open this store. A reset loses for good:");
+        terminal.err().println("""
+                If you still have the old key, stop here and give it as master_key.previous.
+                Otherwise stop every node and back the store up first.
+                """);
         String phrase = "lose " + lost + (lost == 1 ? " secret" : " secrets");
         if (!terminal.ask("To go on, type \"" + phrase + "\": ").equals(phrase)) {
             return false;
@@ -128,17 +135,19 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
     }
 
     /** Opens the keyset, or creates it under the configured master key. */
-    private void useKeyset(AuthRegistry registry) {
+    private Sealer useKeyset(AuthRegistry registry) {
         Sealer sealer = registry.sealer()
                 .orElseThrow(() -> new CommandException(
                         options.config.file() + " has no master_key; configure the new one first"));
         sealer.seal(Secret.of("test"), SealedSecrets.KEYSETS);
+        return sealer;
     }
 
     /** Lists each secret, says what its loss means, and returns their number. */
-    private long report(Store store, List<String> collections) throws IOException {
+    private long report(StoreMaintenance database, String heading) throws IOException {
+        Store store = database.store();
         Map<String, Long> counts = new TreeMap<>();
-        for (String collection : collections) {
+        for (String collection : database.collections()) {
             counts.put(collection, SealedSecrets.in(store, collection).count());
         }
         counts.values().removeIf(count -> count == 0);
@@ -151,15 +160,12 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
                 "collection",
                 "key",
                 "field");
-        terminal.err().printf("%nThe configured master key does not open this store. A reset loses for good:%n");
+        terminal.err().printf("%n%s%n", heading);
         counts.forEach((collection, count) -> terminal.err()
                 .printf("- %s (%s): %s%n", collection, count, CONSEQUENCES.getOrDefault(collection, OTHER)));
         terminal.err().println("""
                 - whatever was sealed and is kept elsewhere or in another form, which this list cannot show.
-                Passwords, passkeys, recovery codes, API keys, other sessions, rules and the audit log are kept.
-                If you still have the old key, stop here and give it as master_key.previous.
-                Otherwise stop every node and back the store up first.
-                """);
+                Passwords, passkeys, recovery codes, API keys, other sessions, rules and the audit log are kept.""");
         return counts.values().stream().mapToLong(Long::longValue).sum();
     }
 
@@ -177,27 +183,50 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
                             terminal.clock().instant())
                     .detail("lost_secrets", String.valueOf(lost))
                     .build());
-            useKeyset(registry);
-            for (Status.Provider provider : registry.status().providers()) {
-                String name = provider.name();
-                apiOf(registry, name, TokenIssuer.class)
-                        .map(issuer -> issuer.rotateKey(StoreOptions.actor(), overlap))
-                        .ifPresent(
-                                id -> terminal.err().printf("The provider %s now signs with the key %s.%n", name, id));
-                // Their cookies would be answered as an outage until they expired, and never lead to a new login.
-                apiOf(registry, name, Logins.class)
-                        .map(logins -> logins.revokeEveryone(StoreOptions.actor()))
-                        .ifPresent(ended -> terminal.err()
-                                .printf("Sessions of the provider %s that were ended: %s%n", name, ended));
-            }
+            rotateSigningKeys(registry, useKeyset(registry));
+            endLogins(registry);
             registry.store().commit(List.of(Write.delete(SealedSecrets.KEYSETS, UNFINISHED)));
         }
         terminal.err().println("The store now uses the configured master key. Back it up, and give it to every node.");
     }
 
-    private static <T> Optional<T> apiOf(AuthRegistry registry, String name, Class<T> api) {
+    private void rotateSigningKeys(AuthRegistry registry, Sealer sealer) {
+        Instant now = terminal.clock().instant();
+        SealedSecrets.records(registry.store(), SigningKeys.COLLECTION).forEach(stored -> {
+            String id = SigningKeys.rotate(registry.store(), sealer, stored, now.plus(overlap));
+            registry.audit(StoreOptions.actor()
+                    .did("signing_key.rotated", Resource.of("signing_key", id), now)
+                    .detail("overlap", overlap.toString())
+                    .build());
+            terminal.err().printf("The issuer whose hash is %s now signs with the key %s.%n", stored.key(), id);
+        });
+    }
+
+    /** Their cookies would be answered as an outage until they expired, and never lead to a new login. */
+    private void endLogins(AuthRegistry registry) {
+        for (Status.Provider provider : registry.status().providers()) {
+            loginsOf(registry, provider.name())
+                    .map(logins -> logins.revokeEveryone(StoreOptions.actor()))
+                    .ifPresent(ended -> terminal.err()
+                            .printf("Sessions of the provider %s that were ended: %s%n", provider.name(), ended));
+        }
+        // A provider ends only its own. The other records of a session are of no use without these, and expire.
+        long others = 0;
+        for (Iterator<StoredRecord> each =
+                        SealedSecrets.records(registry.store(), LOGINS).iterator();
+                each.hasNext();
+                others++) {
+            String id = each.next().key();
+            registry.store().commit(List.of(Write.delete(LOGINS, id), Write.delete(LOGIN_TOKENS, id)));
+        }
+        if (others > 0) {
+            terminal.err().printf("Login sessions of other services that were ended: %s%n", others);
+        }
+    }
+
+    private static Optional<Logins> loginsOf(AuthRegistry registry, String name) {
         try {
-            return Optional.of(registry.provider(name, api));
+            return Optional.of(registry.provider(name, Logins.class));
         } catch (NoSuchElementException offersNone) {
             return Optional.empty();
         }

@@ -53,16 +53,20 @@ final class SealedSecrets {
                 .map(value -> new Found(collection, value.key(), value.field()));
     }
 
-    private static Stream<Binary> binaries(Store store, String collection) {
+    /** All the records of a collection, read as they are needed. */
+    static Stream<StoredRecord> records(Store store, String collection) {
         return RecordPrinter.<StoredRecord>all((after, size) -> {
-                    List<StoredRecord> page = store.list(collection, "", after, size);
-                    return new Page<>(
-                            page,
-                            page.size() < size
-                                    ? Optional.empty()
-                                    : Optional.of(page.get(size - 1).key()));
-                })
-                .flatMap(stored -> binaries(stored.key(), "", contentOf(stored)));
+            List<StoredRecord> page = store.list(collection, "", after, size);
+            return new Page<>(
+                    page,
+                    page.size() < size
+                            ? Optional.empty()
+                            : Optional.of(page.get(size - 1).key()));
+        });
+    }
+
+    private static Stream<Binary> binaries(Store store, String collection) {
+        return records(store, collection).flatMap(stored -> binaries(stored.key(), "", contentOf(stored)));
     }
 
     /** A record's JSON object, or else its bytes in hex, as a field of JSON would hold them. */

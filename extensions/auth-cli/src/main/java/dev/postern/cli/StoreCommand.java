@@ -22,7 +22,9 @@ final class StoreCommand {
         return new CommandLine(new StoreCommand(terminal)).addSubcommand(new ResetMasterKeyCommand(terminal));
     }
 
-    @Command(description = "Checks the schema, and changes nothing. Exits 1 if it is outdated, too new or damaged.")
+    @Command(
+            description = "Checks the schema, and changes nothing. Exits 1 if it is outdated, too new or damaged,"
+                    + " or if a reset of the master key is unfinished.")
     int verify(@Mixin StoreOptions store) throws IOException {
         try (StoreMaintenance database = store.maintenance(terminal)) {
             Map<String, Object> result = new LinkedHashMap<>();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.postern.Bytes;
 import dev.postern.Secret;
 import dev.postern.audit.Actor;
+import dev.postern.jwt.TokenIssuer;
 import dev.postern.password.Accounts;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.RecordCodecs;
@@ -20,6 +21,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
@@ -32,6 +34,8 @@ import org.bouncycastle.util.encoders.Base32;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class StoreCommandTest {
     private static final String PASSWORD = "correct horse: battery";
@@ -199,8 +203,9 @@ class StoreCommandTest {
         assertThat(run("", "account list").err()).contains("another master key");
     }
 
-    @Test
-    void aResetEndsTheLoginsWhoseTokensAreLost() throws IOException {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aResetEndsTheLoginsWhoseTokensAreLost(boolean byAnotherService) throws IOException {
         MovableClock clock = MovableClock.at(NOW);
         try (LoginIssuer issuer = new LoginIssuer(clock)) {
             Files.writeString(config, """
@@ -215,12 +220,17 @@ class StoreCommandTest {
                 issuer.logIn(auth, "alice");
             }
             useKey("b");
+            String own = Files.readString(config);
+            if (byAnotherService) {
+                Files.writeString(config, own.replaceFirst("providers: .*", "providers: [{type: apikey}]"));
+            }
             Run declined = run("", RESET);
             assertThat(declined.out()).containsPattern("postern.logins.tokens .* id_token");
 
             Run reset = run(declined.err().replaceFirst("(?s).*type \"(.*?)\".*", "$1"), RESET);
 
             assertThat(reset.err()).contains("that were ended: 1");
+            Files.writeString(config, own);
             assertThat(run("", "login list --principal alice --json"))
                     .returns(0, Run::status)
                     .returns("", Run::out);
@@ -237,6 +247,70 @@ class StoreCommandTest {
                 .isZero();
 
         assertThat(present(token)).contains("unknown_key");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 60})
+    void theKeyOfAnIssuerThatTheConfigurationDoesNotNameIsReplacedToo(int overlap) throws Exception {
+        String token = populate();
+        Path own = config;
+        config = Files.writeString(
+                folder.resolve("other.yaml"), Files.readString(own).replace("auth.example", "other.example"));
+        run("", "token issue bob");
+        useKey("b");
+
+        Run reset = run("lose 5 secrets\n", "store reset-master-key --overlap " + overlap + "s");
+
+        assertThat(reset.status()).as(reset.err()).isZero();
+        assertThat(present(run("", "token issue bob").out().strip())).contains("\"principal\":\"bob\"");
+        config = own;
+        assertThat(present(token)).contains(overlap == 0 ? "unknown_key" : "\"principal\":\"bob\"");
+        assertThat(present(run("", "token issue bob").out().strip())).contains("\"principal\":\"bob\"");
+        assertThat(run("", "audit list --type signing_key.rotated --json").out().lines())
+                .hasSize(2);
+        assertThat(keysPublishedAfter(Duration.ofSeconds(overlap))).isOne();
+    }
+
+    @Test
+    void aResetDoesNotProlongAKeyThatWasAlreadyRetiring() throws Exception {
+        populate();
+        run("", "token rotate-key --overlap 1h");
+        useKey("b");
+
+        assertThat(run("lose 4 secrets\n", RESET).status()).isZero();
+
+        assertThat(keysPublishedAfter(Duration.ofMinutes(59))).isEqualTo(3);
+        assertThat(keysPublishedAfter(Duration.ofHours(1))).isEqualTo(2);
+    }
+
+    private int keysPublishedAfter(Duration time) {
+        try (AuthRegistry auth = AuthRegistry.builder()
+                .file(config)
+                .clock(MovableClock.at(NOW.plus(time)))
+                .build()) {
+            return RecordCodecs.json()
+                    .fromJson(auth.provider(TokenIssuer.class).keySet())
+                    .objects("keys")
+                    .size();
+        }
+    }
+
+    @Test
+    void anInterruptedResetIsReportedAndItsListIsPrintedAgain() throws Exception {
+        populate();
+        StoredValue signing = replaceSigningKeys(old -> StoredValue.of(99, old.data()));
+        useKey("b");
+        Run first = run("lose 4 secrets\n", RESET);
+        replaceSigningKeys(old -> signing);
+
+        Run between = run("", "store verify");
+        Run again = run("", RESET);
+
+        assertThat(again.out()).contains("alice").isEqualTo(first.out());
+        assertThat(again.err()).contains("remove-totp");
+        assertThat(between.status()).isOne();
+        assertThat(between.err()).contains("unfinished", "reset-master-key");
+        assertThat(run("", "store verify").status()).isZero();
     }
 
     @Test
