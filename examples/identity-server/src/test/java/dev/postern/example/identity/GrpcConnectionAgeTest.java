@@ -60,7 +60,7 @@ class GrpcConnectionAgeTest {
             }
         } finally {
             server.shutdownNow();
-            network.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+            network.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2, TimeUnit.SECONDS);
         }
     }
 
@@ -84,8 +84,11 @@ class GrpcConnectionAgeTest {
         socket.getOutputStream().write("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n".getBytes(US_ASCII));
         send(socket, SETTINGS, 0, new byte[0]);
         boolean begun = false;
-        byte[] head;
-        while ((head = socket.getInputStream().readNBytes(9)).length == 9) {
+        while (true) {
+            byte[] head = socket.getInputStream().readNBytes(9);
+            if (head.length < 9) {
+                return;
+            }
             byte[] payload =
                     socket.getInputStream().readNBytes(ByteBuffer.wrap(head).getInt() >>> 8);
             if (head[3] == GOAWAY && !begun) {
