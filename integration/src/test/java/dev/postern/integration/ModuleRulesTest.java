@@ -149,6 +149,9 @@ class ModuleRulesTest {
                 .ignoreDependency(
                         JavaClass.Predicates.resideInAPackage("dev.postern.login.."),
                         JavaClass.Predicates.resideInAPackage(JWT_FOR_LOGIN))
+                .ignoreDependency(
+                        JavaClass.Predicates.simpleName("ResetMasterKeyCommand"),
+                        JavaClass.Predicates.simpleName("SigningKeyRecord"))
                 .check(POSTERN);
     }
 

@@ -3,6 +3,7 @@ package dev.postern.cli;
 import dev.postern.ConfigException;
 import dev.postern.Resource;
 import dev.postern.Secret;
+import dev.postern.jwt.internal.issuing.SigningKeyRecord;
 import dev.postern.login.Logins;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.RecordCodecs;
@@ -16,6 +17,7 @@ import dev.postern.store.Write;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +31,8 @@ import picocli.CommandLine.Option;
 
 /**
  * {@code postern store reset-master-key}. It replaces the keyset and the signing keys, and ends OpenID logins,
- * for every service that shares the store. Whatever else was sealed stays in place and cannot be opened, so an account keeps demanding its second factor.
+ * for every service that shares the store. Whatever else was sealed stays in place and cannot be opened, so an account
+ * keeps demanding its second factor.
  */
 @Command(
         name = "reset-master-key",
@@ -46,7 +49,7 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
     private static final int MAX_OVERLAP_DAYS = 3660;
     private static final String WRONG_KEY = "sealed under another master key";
     private static final Map<String, String> CONSEQUENCES = Map.of(
-            SigningKeys.COLLECTION,
+            SigningKeyRecord.COLLECTION,
             "private keys that sign tokens. This command makes new ones.",
             LOGIN_TOKENS,
             "tokens of people who logged in through an OpenID provider. This command ends their sessions.",
@@ -109,12 +112,17 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
         if (!terminal.ask("To go on, type \"" + phrase + "\": ").equals(phrase)) {
             return false;
         }
-        List<Write> writes = List.of(
+        List<Write> writes = new ArrayList<>(List.of(
                 Write.delete(SealedSecrets.KEYSETS, KEYSET).ifVersion(keyset.version()),
                 Write.put(
                         SealedSecrets.KEYSETS,
                         UNFINISHED,
-                        RecordCodecs.json().write(1, new RecordFields().put("lost_secrets", lost))));
+                        RecordCodecs.json().write(1, new RecordFields().put("lost_secrets", lost)))));
+        // In the same commit, so that an interruption leaves no old key trusted for longer.
+        Instant until = terminal.clock().instant().plus(overlap);
+        SealedSecrets.records(database.store(), SigningKeyRecord.COLLECTION)
+                .forEach(stored ->
+                        writes.add(replacing(stored, signingKeysIn(stored).retiredBy(until))));
         if (database.store().commit(writes).isEmpty()) {
             throw new CommandException("a node has just changed the keyset, so nothing was reset; stop every node");
         }
@@ -192,14 +200,28 @@ final class ResetMasterKeyCommand implements Callable<Integer> {
 
     private void rotateSigningKeys(AuthRegistry registry, Sealer sealer) {
         Instant now = terminal.clock().instant();
-        SealedSecrets.records(registry.store(), SigningKeys.COLLECTION).forEach(stored -> {
-            String id = SigningKeys.rotate(registry.store(), sealer, stored, now.plus(overlap));
+        SealedSecrets.records(registry.store(), SigningKeyRecord.COLLECTION).forEach(stored -> {
+            SigningKeyRecord next = SigningKeyRecord.after(signingKeysIn(stored).keys(), now.plus(overlap), sealer);
+            if (registry.store().commit(List.of(replacing(stored, next))).isEmpty()) {
+                throw new CommandException(
+                        "a node has just changed a signing key; stop every node, and run this again");
+            }
+            String id = next.signerId();
             registry.audit(StoreOptions.actor()
                     .did("signing_key.rotated", Resource.of("signing_key", id), now)
                     .detail("overlap", overlap.toString())
                     .build());
             terminal.err().printf("The issuer whose hash is %s now signs with the key %s.%n", stored.key(), id);
         });
+    }
+
+    private static SigningKeyRecord signingKeysIn(StoredRecord stored) {
+        return SigningKeyRecord.read(stored, RecordCodecs.json());
+    }
+
+    private static Write replacing(StoredRecord stored, SigningKeyRecord next) {
+        return Write.put(stored.collection(), stored.key(), next.write(RecordCodecs.json()))
+                .ifVersion(stored.version());
     }
 
     /** Their cookies would be answered as an outage until they expired, and never lead to a new login. */

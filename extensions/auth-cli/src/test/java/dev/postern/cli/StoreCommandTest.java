@@ -11,8 +11,6 @@ import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.RecordCodecs;
 import dev.postern.spi.AccountDirectory;
 import dev.postern.store.RecordFields;
-import dev.postern.store.StoreMaintenance;
-import dev.postern.store.StoredRecord;
 import dev.postern.store.StoredValue;
 import dev.postern.store.Write;
 import dev.postern.testkit.MovableClock;
@@ -21,12 +19,15 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
@@ -298,10 +299,7 @@ class StoreCommandTest {
     @Test
     void anInterruptedResetIsReportedAndItsListIsPrintedAgain() throws Exception {
         populate();
-        StoredValue signing = replaceSigningKeys(old -> StoredValue.of(99, old.data()));
-        useKey("b");
-        Run first = run("lose 4 secrets\n", RESET);
-        replaceSigningKeys(old -> signing);
+        Run first = interrupted(RESET);
 
         Run between = run("", "store verify");
         Run again = run("", RESET);
@@ -317,11 +315,8 @@ class StoreCommandTest {
     void anInterruptedResetIsFinishedByRunningItAgain() throws Exception {
         String token = populate();
         String reset = "store reset-master-key --overlap 0s";
-        // A record that cannot be read stops the command between deleting the keyset and replacing the signing key.
-        StoredValue signing = replaceSigningKeys(old -> StoredValue.of(99, old.data()));
-        useKey("b");
-        assertThat(run("lose 4 secrets\n", reset).status()).isEqualTo(2);
-        replaceSigningKeys(old -> signing);
+        interrupted(reset);
+        assertThat(present(token)).contains("\"outcome\":\"unauthenticated\"");
 
         Run again = run("", reset);
 
@@ -331,13 +326,21 @@ class StoreCommandTest {
         assertThat(run("", reset).err()).contains("nothing to reset");
     }
 
-    /** Returns what was there before. */
-    private StoredValue replaceSigningKeys(UnaryOperator<StoredValue> change) {
-        try (StoreMaintenance database = AuthRegistry.builder().file(config).storeMaintenance()) {
-            StoredRecord old =
-                    database.store().list("postern.signing", "", "", 1).get(0);
-            database.store().commit(List.of(Write.put("postern.signing", old.key(), change.apply(old.value()))));
-            return old.value();
+    /** Runs a reset to another key, which fails between deleting the keyset and making the new one. */
+    private Run interrupted(String reset) throws Exception {
+        useKey("b");
+        execute("CREATE TRIGGER stop BEFORE INSERT ON postern_records WHEN NEW.key = CAST('sealing' AS BLOB)"
+                + " BEGIN SELECT RAISE(ABORT, 'stopped'); END");
+        Run run = run("lose 4 secrets\n", reset);
+        execute("DROP TRIGGER stop");
+        assertThat(run.status()).as(run.err()).isEqualTo(2);
+        return run;
+    }
+
+    private void execute(String sql) throws SQLException {
+        try (Connection database = DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("auth.db"));
+                Statement statement = database.createStatement()) {
+            statement.execute(sql);
         }
     }
 }

@@ -54,8 +54,7 @@ final class JdbcMaintenance implements StoreMaintenance {
     private List<String> problems(SqlSession sql) throws SQLException {
         List<String> ofSchema = new Schema(dialect, false).problems(sql);
         return ofSchema.isEmpty() && RecordTable.find(sql, UNFINISHED_RESET).isPresent()
-                ? List.of("a reset of the master key is unfinished, so old signing keys may still be trusted;"
-                        + " run postern store reset-master-key again")
+                ? List.of("a reset of the master key is unfinished; run postern store reset-master-key again")
                 : ofSchema;
     }
 

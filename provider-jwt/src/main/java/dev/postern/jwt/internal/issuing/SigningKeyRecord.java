@@ -26,12 +26,18 @@ import java.util.stream.Stream;
  * @param keys the one that signs, and then those that only verify
  * @param sealed the private half of the first. Those of the others are not kept.
  */
-record SigningKeyRecord(List<SigningKeyRecord.PublishedKey> keys, Bytes sealed) {
+public record SigningKeyRecord(List<SigningKeyRecord.PublishedKey> keys, Bytes sealed) {
+    public static final String COLLECTION = "postern.signing";
+
     private static final int FORMAT = 1;
     private static final int RAW_KEY_BYTES = 32;
 
     /** An Ed25519 public key, in base64url, and when it stops verifying. */
-    record PublishedKey(String x, Instant until) {
+    public record PublishedKey(String x, Instant until) {
+        PublishedKey retiredBy(Instant latest) {
+            return new PublishedKey(x, Collections.min(List.of(until, latest)));
+        }
+
         Map<String, Object> jwk() {
             return new TreeMap<>(
                     Map.of("kty", "OKP", "crv", "Ed25519", "x", x, "kid", id(), "alg", "EdDSA", "use", "sig"));
@@ -44,22 +50,27 @@ record SigningKeyRecord(List<SigningKeyRecord.PublishedKey> keys, Bytes sealed) 
     }
 
     /** A record with a new key, in which the earlier ones verify until a time at the latest. */
-    static SigningKeyRecord after(List<PublishedKey> earlier, Instant until, Sealer sealer) {
+    public static SigningKeyRecord after(List<PublishedKey> earlier, Instant until, Sealer sealer) {
         SigningKey key = SigningKey.generate(Algorithm.ED25519);
         byte[] encoded = key.publicKey().getEncoded();
         PublishedKey publicKey = new PublishedKey(
                 Jws.encode(Arrays.copyOfRange(encoded, encoded.length - RAW_KEY_BYTES, encoded.length)), Instant.MAX);
-        Stream<PublishedKey> retiring =
-                earlier.stream().map(old -> new PublishedKey(old.x(), Collections.min(List.of(old.until(), until))));
+        Stream<PublishedKey> retiring = earlier.stream().map(old -> old.retiredBy(until));
         return new SigningKeyRecord(
                 Stream.concat(Stream.of(publicKey), retiring).toList(), sealer.seal(key.toPem(), placeOf(publicKey)));
     }
 
-    private static String placeOf(PublishedKey publicKey) {
-        return "postern.signing " + publicKey.id();
+    /** A record in which every key, even the one that signs, verifies until a time at the latest. */
+    public SigningKeyRecord retiredBy(Instant until) {
+        return new SigningKeyRecord(
+                keys.stream().map(key -> key.retiredBy(until)).toList(), sealed);
     }
 
-    String signerId() {
+    private static String placeOf(PublishedKey publicKey) {
+        return COLLECTION + " " + publicKey.id();
+    }
+
+    public String signerId() {
         return keys.get(0).id();
     }
 
@@ -77,7 +88,7 @@ record SigningKeyRecord(List<SigningKeyRecord.PublishedKey> keys, Bytes sealed) 
                 .toList();
     }
 
-    StoredValue write(RecordCodec codec) {
+    public StoredValue write(RecordCodec codec) {
         List<?> published = keys.stream()
                 .map(key -> new RecordFields()
                         .put("until", key.until())
@@ -87,7 +98,7 @@ record SigningKeyRecord(List<SigningKeyRecord.PublishedKey> keys, Bytes sealed) 
         return codec.write(FORMAT, new RecordFields().put("keys", published).put("sealed", sealed));
     }
 
-    static SigningKeyRecord read(StoredRecord stored, RecordCodec codec) {
+    public static SigningKeyRecord read(StoredRecord stored, RecordCodec codec) {
         return codec.read(
                 stored.value(),
                 FORMAT,

@@ -31,7 +31,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** An issuer's signing keys in the store, which are also where its provider's keys come from. */
 public final class SigningKeyStore implements Source<KeySet> {
-    private static final String COLLECTION = "postern.signing";
+    private static final String COLLECTION = SigningKeyRecord.COLLECTION;
     private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
     private final String key;
