@@ -207,6 +207,15 @@ class SecondFactorTest extends PasswordFixture {
     }
 
     @Test
+    void aConfirmedSecretCannotBeConfirmedAgainToFreeASpentCode() throws Exception {
+        alice();
+        Secret code = Secret.of(codeOf(enroll()));
+
+        assertThatThrownBy(() -> accounts.confirmTotp(ADMIN, "alice", code))
+                .hasMessageContaining("No enrolment is waiting");
+    }
+
+    @Test
     void aRoleThatRequiresAFactorIsLostWithTheLastOne() throws Exception {
         alice("admin");
         AuthRegistry strict = registry(STRICT);
