@@ -77,6 +77,8 @@ class AccountDirectoryTest extends PasswordFixture {
         assertThat(directory.ownerNamed("robot")).isEmpty();
         assertThat(directoryOf(shadowing).ownerNamed("alice")).isEmpty();
         assertThat(shadowing.provider(Accounts.class).behind(caller)).isEmpty();
+        assertThat(((AuthProvider) shadowing.provider(Accounts.class)).recheck(caller))
+                .hasValueSatisfying(error -> assertThat(error.message()).contains("has taken the stored one's name"));
     }
 
     @Test

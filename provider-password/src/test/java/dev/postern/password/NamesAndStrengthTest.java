@@ -3,6 +3,7 @@ package dev.postern.password;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.postern.RefusedException;
@@ -137,5 +138,15 @@ class NamesAndStrengthTest extends PasswordFixture {
         AuditEvent event = events.get(events.size() - 1);
         assertThat(event.resource().flatMap(Resource::id).orElse(null)).isEqualTo(target);
         return event.details().get("cause");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0x180b, 0x180f, 0xfe00, 0xfe0f, 0xe0100, 0xe01ef})
+    void aVariationSelectorMakesNoNewName(int selector) {
+        alice();
+
+        assertThatThrownBy(() -> accounts.importHash(
+                        ADMIN, "Alice" + Character.toString(selector), Secret.of(Hashes.BCRYPT), List.of()))
+                .hasMessageMatching(".*(look the same|visible).*");
     }
 }

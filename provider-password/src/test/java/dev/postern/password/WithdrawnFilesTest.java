@@ -7,6 +7,7 @@ import dev.postern.AuthError;
 import dev.postern.Decision;
 import dev.postern.Reason;
 import dev.postern.registry.AuthRegistry;
+import dev.postern.spi.AuthProvider;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,6 +21,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 class WithdrawnFilesTest extends PasswordFixture {
     @TempDir
     Path folder;
+
+    @Test
+    void noRecheckIsCachedWhileAFileCanGiveAStoredAccountsNameToAnother() throws IOException {
+        Path file = Files.writeString(folder.resolve("htpasswd"), "bob:" + Hashes.BCRYPT);
+        Accounts legacy = registry(CHEAP.with("htpasswd_path", file)).provider(Accounts.class);
+
+        assertThat(((AuthProvider) legacy).isRecheckCacheable()).isFalse();
+        assertThat(((AuthProvider) accounts).isRecheckCacheable()).isTrue();
+    }
 
     private static String logInTo(AuthRegistry registry, String username) {
         return gist(registry.check(request(username, PASSWORD, "")));
