@@ -283,9 +283,10 @@ abstract class AccountService implements Accounts {
             Actor actor, String username, Secret next, UnaryOperator<AccountRecord> also, Map<String, String> details) {
         Optional<PasswordHash> hash = newHash(username, next);
         return editor.change(actor, username, "account.password_reset", entry -> {
-            requireFreshLogin(actor);
+            AccountRecord account = also.apply(human(entry.account()));
+            factors.requireLoginToReset(actor, entry.account(), account);
             return new Edit(
-                    also.apply(human(entry.account())).withHash(hash).withNewSecurityStamp(),
+                    account.withHash(hash).withNewSecurityStamp(),
                     List.of(Lockout.reset(entry.account().target())),
                     details);
         });

@@ -120,6 +120,17 @@ final class FactorService implements AccountDirectory {
         }
     }
 
+    /** An account's own token that was issued without a login, as for a forgotten password, may set just that. */
+    void requireLoginToReset(Actor actor, AccountRecord before, AccountRecord after) {
+        boolean isResetLink = actor.context().authTime().isEmpty()
+                && editor.behind(actor.context())
+                        .filter(own -> own.account().key().equals(before.key()))
+                        .isPresent();
+        if (!isResetLink || !after.equals(before)) {
+            requireFreshLogin(actor);
+        }
+    }
+
     TotpEnrollment enrollTotp(Actor actor, String username) {
         Secret key = Totp.generate();
         Account account = changeFactors(actor, username, "account.totp_enrolled", entry -> {
