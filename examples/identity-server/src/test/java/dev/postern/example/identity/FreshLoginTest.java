@@ -170,11 +170,24 @@ class FreshLoginTest {
                         "UpdateRule {'id':'helpdesk','enabled':false}",
                         "SetTags {'account_id':'alice','tags':['helped']}",
                         "DeleteRule {'id':'named'}",
-                        "UpdateAccount {'account_id':'robot','status':'inactive'}",
+                        "UpdateAccount {'account_id':'robot','status':'inactive','roles':['admin']}",
                         "RevokeRole {'account_id':'robot','role':'admin'}",
                         "DeleteAccount {'account_id':'former'}",
                         "UpdateApiKey {'id':'$key','enabled':false}",
                         "RevokeApiKey {'id':'$key'}"));
+    }
+
+    @Test
+    void aStaleTokenLiftsNoBanByRemovingATag() {
+        assertAllowed(
+                admin,
+                List.of(
+                        "DeleteRule {'id':'helpdesk'}",
+                        "CreateRule {'id':'frozen','effect':'deny','actions':'auth:login','required_tags':'frozen'}",
+                        "SetTags {'account_id':'former','tags':['frozen']}"));
+        server.clock.advance(TOO_LONG);
+
+        send(admin, "SetTags {'account_id':'former','tags':[]}").isError(401, REFUSED);
     }
 
     @Test

@@ -186,6 +186,8 @@ final class AccountOperations {
 
     private static void resetPassword(ApiCall call, ResetPasswordRequest request) {
         String name = call.requireManageable(request.getAccountId());
+        // The library lets a token that was issued without a login reset its own account's password.
+        call.accounts().requireFreshLogin(call.actor());
         Secret password = Secret.of(request.getNewPassword());
         if (request.getResetFactors()) {
             call.require(Action.RESET_FACTORS, name);
@@ -220,7 +222,9 @@ final class AccountOperations {
         Set<String> held = call.account(AccountIds.of(name)).roles();
         Roles.requireGrantable(
                 call, roles.stream().filter(role -> !held.contains(role)).toList());
-        call.freshLogin().requireToEmpower(name, roles);
+        if (!held.equals(Set.copyOf(roles))) {
+            call.freshLogin().requireToEmpower(name, roles);
+        }
         return roles;
     }
 

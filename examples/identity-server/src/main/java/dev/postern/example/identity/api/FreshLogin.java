@@ -57,13 +57,17 @@ final class FreshLogin {
     void requireToChangeRule(Optional<Rule> before, Optional<Rule> after) {
         requireIf(() -> after.filter(rule -> has(rule, "allow") && covers(rule, PRIVILEGES))
                         .isPresent()
-                || before.filter(rule -> has(rule, "deny") && (covers(rule, PRIVILEGES) || covers(rule, LOGINS)))
-                        .isPresent());
+                || before.filter(this::holdsPrivilegesBack).isPresent());
     }
 
-    /** For changing tags, which can bring an account within the reach of a privileged caller. */
+    private boolean holdsPrivilegesBack(Rule rule) {
+        return has(rule, "deny") && (covers(rule, PRIVILEGES) || covers(rule, LOGINS));
+    }
+
+    /** For changing tags, which can bring an account within the reach of a privileged caller, or lift its ban. */
     void requireToTag() {
-        requireIf(() -> anyRule(rule -> rule.toMap().containsKey("required_tags") && covers(rule, PRIVILEGES)));
+        requireIf(() -> anyRule(rule ->
+                rule.toMap().containsKey("required_tags") && (covers(rule, PRIVILEGES) || holdsPrivilegesBack(rule))));
     }
 
     /** The rules are read only if the login falls short. */
