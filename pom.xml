@@ -720,6 +720,7 @@
               <excludedTestClasses>
                 <class>*ContractTest</class>
                 <class>*.PostgresTest</class>
+                <class>*.LoginFuzzTest</class>
                 <!-- PIT would also find these, in the modules that borrow TestPostgres. -->
                 <class>dev.postern.jdbc.*</class>
                 <class>dev.postern.registry.AuditTest</class>

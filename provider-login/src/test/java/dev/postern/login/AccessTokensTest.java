@@ -188,4 +188,36 @@ class AccessTokensTest extends LoginFixture {
         assertThatThrownBy(() -> tokens.tokenFor(caller, ORDERS)).hasMessageContaining("not a bearer token");
         assertThatThrownBy(() -> tokens.serviceTokenFor(MAIL)).hasMessageContaining("not a bearer token");
     }
+
+    @Test
+    void aCallerWhoseRolesHaveChangedGetsNoToken() {
+        AuthContext caller = browser(node).logIn().caller();
+        issuer.roles = List.of();
+        clock.advance(FakeIssuer.LIFETIME);
+
+        assertThatThrownBy(() -> tokens.tokenFor(caller, ORDERS)).hasMessageContaining("have changed");
+    }
+
+    @Test
+    void aRefusalSaysWhyWithoutQuotingAPassword() {
+        assertThatThrownBy(() -> tokens.serviceTokenFor(ORDERS)).hasMessageContaining("this kind of token");
+        assertThatThrownBy(() -> tokens.serviceTokenFor(URI.create("https://me:hunter2@mail.example:8443/")))
+                .hasMessageContaining("gives a token")
+                .hasMessageNotContaining("hunter2");
+
+        issuer.failWith(401, "invalid_client");
+        assertThatThrownBy(() -> tokens.serviceTokenFor(MAIL)).hasMessageEndingWith("and invalid_client");
+        issuer.failWith(400, "Not a code: hunter2");
+        clock.advance(Duration.ofSeconds(1));
+        assertThatThrownBy(() -> tokens.serviceTokenFor(MAIL))
+                .hasMessageContaining("400")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @Test
+    void aTokenThatWouldBreakAHeaderIsNotHandedOut() {
+        issuer.editResponse = response -> response.put("access_token", "a\r\nX: y");
+
+        assertThatThrownBy(() -> tokens.serviceTokenFor(MAIL)).hasMessageContaining("not a bearer token");
+    }
 }

@@ -13,6 +13,7 @@ import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Passage;
 import dev.postern.spi.HostCookie;
+import dev.postern.store.StoreException;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.time.Duration;
@@ -20,6 +21,7 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -324,5 +326,60 @@ class CodeFlowTest extends LoginFixture {
     @CsvSource({"POST,login", "POST,callback", "PUT,logout", "GET,backchannel-logout"})
     void otherMethodsGet405(String method, String path) {
         assertThat(status(browser().send(method, "/auth/" + path))).isEqualTo(405);
+    }
+
+    @Test
+    void demandsThatAreMalformedOrTooLongBeginNoLogin() {
+        Browser browser = browser();
+        String longest = "acr_values=" + "a".repeat(512);
+
+        for (String query : List.of(longest + "a", "acr_values=a%0Ab", "max_age=-1", "max_age=1&max_age=2")) {
+            assertThat(status(browser.open("/auth/login?" + query))).as(query).isEqualTo(400);
+        }
+        assertThat(browser.cookies).isEmpty();
+        assertThat(status(browser.open("/auth/login?" + longest))).isEqualTo(303);
+    }
+
+    @Test
+    void aBlankCodeIsNotSentAndTheIssuersErrorIsRecordedOnlyIfItIsACode() {
+        Browser browser = browser();
+
+        assertThat(status(browser.open(browser.begin("/auth/login").replaceFirst("code=[^&]+", "code=+"))))
+                .isEqualTo(400);
+        assertThat(lastFailure()).contains("code is missing");
+        browser.open(browser.begin("/auth/login") + "&error=access_denied");
+        assertThat(lastFailure()).endsWith("answered access_denied");
+        browser.open(browser.begin("/auth/login") + "&error=%3Cb%3E");
+        assertThat(lastFailure()).endsWith("answered with an error");
+        assertThat(issuer.requests).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"consent,consent login", "login,login"})
+    void aPromptIsAddedToTheConfiguredOne(String configured, String sent) {
+        Browser browser = browser(login().with("authorization_parameters", Map.of("prompt", configured))
+                .with("scopes", " email"));
+
+        assertThat(FakeIssuer.queryOf(location(browser.open("/auth/login?prompt=login"))))
+                .containsEntry("prompt", sent)
+                .containsEntry("scope", "openid email");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anOutageOfTheStoreAtEitherEndIsNoRefusal(boolean atTheStart) {
+        AtomicBoolean down = new AtomicBoolean();
+        Browser browser = browser(start(builder()
+                .store(beforeCommits(writes -> {
+                    if (down.get()) {
+                        throw new StoreException("it is failing over");
+                    }
+                }))
+                .provider(login())));
+        String url = atTheStart ? "/auth/login" : browser.begin("/auth/login");
+        down.set(true);
+
+        assertThat(status(browser.open(url))).isEqualTo(503);
+        assertThat(lastFailure()).contains("store_unavailable");
     }
 }

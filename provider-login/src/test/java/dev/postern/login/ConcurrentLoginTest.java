@@ -6,10 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.postern.registry.AuthRegistry;
 import dev.postern.store.Store;
-import dev.postern.store.Write;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -19,19 +16,13 @@ class ConcurrentLoginTest extends LoginFixture {
     void aLogoutJustBeforeTheSessionIsStoredStopsTheLogin() {
         AuthRegistry other = node();
         AtomicBoolean sent = new AtomicBoolean();
-        Store overtaken = (Store) Proxy.newProxyInstance(
-                getClass().getClassLoader(), new Class<?>[] {Store.class}, (proxy, method, arguments) -> {
-                    if (method.getName().equals("commit")
-                            && ((List<?>) arguments[0])
-                                    .stream()
-                                            .anyMatch(write ->
-                                                    ((Write) write).collection().equals("postern.logins"))
-                            && !sent.getAndSet(true)) {
-                        clock.advance(Duration.ofMillis(1));
-                        backChannel(other, issuer.logoutToken().sign());
-                    }
-                    return method.invoke(store, arguments);
-                });
+        Store overtaken = beforeCommits(writes -> {
+            if (writes.stream().anyMatch(write -> write.collection().equals("postern.logins"))
+                    && !sent.getAndSet(true)) {
+                clock.advance(Duration.ofMillis(1));
+                backChannel(other, issuer.logoutToken().sign());
+            }
+        });
 
         assertThat(status(browser(start(builder().store(overtaken).provider(login())))
                         .tryToLogIn()))
@@ -51,15 +42,6 @@ class ConcurrentLoginTest extends LoginFixture {
 
         assertThat(status(browser.open(issuer.authorize(toIssuer)))).isEqualTo(400);
         assertThat(stored("postern.logins")).hasSize(1);
-    }
-
-    @Test
-    void aRedemptionThatHasEndedMakesRoomForAnother() {
-        Browser browser = browser();
-        for (int i = 0; i < 65; i++) {
-            assertThat(status(browser.open(browser.begin("/auth/login").replace("code=", "code=x"))))
-                    .isEqualTo(403);
-        }
     }
 
     @Test

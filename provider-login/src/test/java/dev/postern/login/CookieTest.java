@@ -12,11 +12,13 @@ import dev.postern.Credential;
 import dev.postern.CredentialKind;
 import dev.postern.Decision;
 import dev.postern.HttpCall;
+import dev.postern.Reason;
 import dev.postern.Secret;
 import dev.postern.audit.Actor;
 import dev.postern.audit.AuditEvent;
 import dev.postern.registry.Access;
 import dev.postern.registry.AuthRegistry;
+import dev.postern.registry.HttpArrival;
 import dev.postern.registry.HttpMapping;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.spi.AuthProvider;
@@ -30,6 +32,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -237,9 +240,86 @@ class CookieTest extends LoginFixture {
 
         assertThat(one.status()).isEqualTo(503);
         assertThat(two.status()).isEqualTo(503);
+        assertThat(first.provider(Logins.class).list("alice"))
+                .extracting(LoginSession::id)
+                .containsExactly(oneId);
         assertThat(status(one.logOut())).isEqualTo(303);
         assertThat(first.provider(Logins.class).revokeAll(Actor.named("ops"), "alice"))
                 .isEqualTo(1);
         assertThat(stored("postern.logins")).isEmpty();
+    }
+
+    @Test
+    void aDenialThatNoLoginWouldMendIsNoRedirect() {
+        Browser browser = browser().logIn();
+        AuthRegistry node = start(builder()
+                .set("mode", "all")
+                .provider(ProviderConfig.of("gate", new AuthProvider() {
+                    @Override
+                    public Set<CredentialKind> accepts() {
+                        return Set.of(CredentialKind.NONE);
+                    }
+
+                    @Override
+                    public Authentication authenticate(AuthRequest request) {
+                        return Authentication.failed(Reason.DISABLED, "The gate is shut");
+                    }
+                }))
+                .provider(login()));
+
+        assertThat(status(browser(node).open("/a"))).isEqualTo(401);
+        assertThat(status(browser.copyAt(node).open("/a"))).isEqualTo(401);
+    }
+
+    @Test
+    void aSessionCarriesOnAtAThrottledAddress() {
+        Browser browser = browser(start(builder()
+                        .set("throttle", Map.of("failures", "1/h"))
+                        .provider(login())
+                        .provider(ProviderConfig.ofType("jwt")
+                                .with("issuer", issuer.url())
+                                .with("audience", "api"))))
+                .logIn();
+        String wrong =
+                issuer.keys.token("alice", "other").claim("iss", issuer.url()).sign();
+        Function<HttpArrival, Integer> send =
+                arrival -> status(browser.send(arrival.peer("192.0.2.1"), Access.to("read")));
+
+        assertThat(Stream.generate(() -> send.apply(browser.request("GET", "/a", "Authorization", "Bearer " + wrong)))
+                        .limit(3))
+                .endsWith(429);
+        assertThat(send.apply(browser.request("GET", "/a"))).isEqualTo(200);
+    }
+
+    @Test
+    void aSessionIsReadOnceUntilItsUseMustBeRecordedOrItEnds() {
+        AuthRegistry node = node();
+        Browser browser = browser(node).logIn();
+        AuthContext caller = browser.caller();
+        long cursor = store.cursor();
+
+        clock.advance(Duration.ofSeconds(59));
+        assertThat(browser.status()).isEqualTo(200);
+        assertThat(node.lapseOf(caller)).isEmpty();
+        assertThat(statistics(node)).containsEntry("cache_misses", 1L).containsEntry("cache_size", 1L);
+        assertThat(store.cursor()).isEqualTo(cursor);
+
+        clock.advance(Duration.ofSeconds(1));
+        assertThat(browser.status()).isEqualTo(200);
+        assertThat(node.provider(Logins.class).list("alice").get(0).lastUsedAt())
+                .isEqualTo(clock.instant());
+
+        clock.advance(Duration.ofHours(8));
+        assertThat(browser.status()).isEqualTo(401);
+        assertThat(statistics(node)).containsEntry("cache_size", 0L);
+    }
+
+    @Test
+    void withoutACacheEveryRequestReadsTheSession() {
+        AuthRegistry node = node(login().with("cache_size", 0));
+        Browser browser = browser(node).logIn();
+
+        assertThat(List.of(browser.status(), browser.status())).containsOnly(200);
+        assertThat(statistics(node)).containsEntry("cache_misses", 2L);
     }
 }

@@ -12,8 +12,10 @@ import dev.postern.registry.MemoryStore;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.store.Store;
 import dev.postern.store.StoredRecord;
+import dev.postern.store.Write;
 import dev.postern.testkit.MovableClock;
 import java.io.ByteArrayInputStream;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,6 +28,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 
@@ -98,6 +101,26 @@ abstract class LoginFixture {
 
     List<StoredRecord> stored(String collection) {
         return store.list(collection, "", "", Store.MAX_PAGE);
+    }
+
+    /** The store, with a step before each commit. */
+    Store beforeCommits(Consumer<List<Write>> step) {
+        return (Store) Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {Store.class}, (proxy, method, arguments) -> {
+                    if (method.getName().equals("commit")) {
+                        step.accept(((List<?>) arguments[0])
+                                .stream().map(Write.class::cast).toList());
+                    }
+                    return method.invoke(store, arguments);
+                });
+    }
+
+    List<AuditEvent> events(String type) {
+        return events.stream().filter(event -> event.type().equals(type)).toList();
+    }
+
+    static Map<String, Long> statistics(AuthRegistry node) {
+        return node.status().providers().get(0).statistics();
     }
 
     /** The cause of the latest failed login. */

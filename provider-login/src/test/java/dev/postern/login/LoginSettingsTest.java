@@ -3,8 +3,10 @@ package dev.postern.login;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
+import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
 import com.nimbusds.jwt.SignedJWT;
 import dev.postern.ConfigException;
@@ -19,9 +21,11 @@ import java.nio.file.Path;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.PublicKey;
+import java.security.interfaces.RSAPublicKey;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
@@ -36,6 +40,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** The settings, and the ways in which the client authenticates. */
 class LoginSettingsTest extends LoginFixture {
+    // An RSA key is slow to make.
+    private static final Map<String, KeyPair> KEYS = new ConcurrentHashMap<>();
+
     @TempDir
     Path folder;
 
@@ -46,6 +53,12 @@ class LoginSettingsTest extends LoginFixture {
                 .with(
                         "private_key",
                         Files.writeString(folder.resolve("client.key"), text).toString());
+    }
+
+    private static KeyPair keyPair(String type, int bits) throws Exception {
+        KeyPairGenerator generator = KeyPairGenerator.getInstance(type);
+        generator.initialize(bits);
+        return KEYS.computeIfAbsent(type + bits, unused -> generator.generateKeyPair());
     }
 
     private static String pem(KeyPair pair, String prefix) throws IOException {
@@ -78,9 +91,7 @@ class LoginSettingsTest extends LoginFixture {
     @ParameterizedTest
     @CsvSource({"RSA,2048,''", "RSA,2048,'RSA '", "EC,256,''", "EC,256,'EC '"})
     void aPemKeySignsAFreshAssertionForTheIssuerAlone(String type, int bits, String label) throws Exception {
-        KeyPairGenerator generator = KeyPairGenerator.getInstance(type);
-        generator.initialize(bits);
-        KeyPair pair = generator.generateKeyPair();
+        KeyPair pair = keyPair(type, bits);
         Browser browser =
                 browser(withKey(pem(pair, label)).with("key_id", "k1")).logIn();
 
@@ -158,6 +169,7 @@ class LoginSettingsTest extends LoginFixture {
         "issuer,https://other.example",
         "authorization_endpoint,javascript:x",
         "authorization_endpoint,/relative",
+        "authorization_endpoint,https://localhost/a#fragment",
         "end_session_endpoint,javascript:x"
     })
     void metadataThatIsNotToBeTrustedSendsNoBrowserAnywhere(String member, String value) {
@@ -218,5 +230,18 @@ class LoginSettingsTest extends LoginFixture {
                 .hasMessageContaining("needs an https URL");
         assertThatThrownBy(bare.get().set("http", Map.of("public_url", SITE))::build)
                 .hasMessageContaining("needs master_key");
+    }
+
+    @Test
+    void anRsaJwkSignsWithItsOwnAlgorithm() throws Exception {
+        KeyPair pair = keyPair("RSA", 2048);
+        RSAKey key = new RSAKey.Builder((RSAPublicKey) pair.getPublic())
+                .privateKey(pair.getPrivate())
+                .algorithm(JWSAlgorithm.PS256)
+                .build();
+        browser(withKey(key.toJSONString())).logIn();
+
+        assertThat(assertionSignedBy(pair.getPublic()).getHeader().getAlgorithm())
+                .isEqualTo(JWSAlgorithm.PS256);
     }
 }

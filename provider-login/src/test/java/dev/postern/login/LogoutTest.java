@@ -7,6 +7,7 @@ import static dev.postern.login.IdTokenTest.withClaim;
 import static dev.postern.login.IdTokenTest.withSignatureOf;
 import static dev.postern.login.IdTokenTest.withoutClaim;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.Passage;
@@ -261,5 +262,41 @@ class LogoutTest extends LoginFixture {
                 issuer.logoutToken().claim("sub", subject).claim("sid", sid).sign());
 
         assertThat(browser.status()).isEqualTo(401);
+    }
+
+    @Test
+    void theAuditLogSaysWhoLoggedOutAndHow() {
+        AuthRegistry node = node();
+        Browser browser = browser(node).logIn();
+        browser.logOut();
+        browser.logIn();
+        backChannel(node, issuer.logoutToken().sign());
+
+        assertThat(events("login.closed"))
+                .extracting(
+                        event -> event.actor().orElseThrow().principal(),
+                        event -> event.details().get("cause"))
+                .containsExactly(tuple("alice", null), tuple("login", "The issuer sent a logout token"));
+    }
+
+    @Test
+    void theLogoutOfOneSidDoesNotStopALoginWithAnother() {
+        AuthRegistry node = node();
+        Browser browser = browser(node);
+        String callback = browser.begin("/auth/login");
+        clock.advance(Duration.ofSeconds(1));
+        backChannel(node, issuer.logoutToken().claim("sid", "another").sign());
+
+        assertThat(status(browser.open(callback))).isEqualTo(303);
+    }
+
+    @Test
+    void aLogoutThatCannotBeCheckedNowIsOneToRepeat() {
+        issuer.keysAreDown = true;
+        AuthRegistry node = builder().provider(login()).build();
+        resources.add(0, node);
+
+        assertThat(node.status().isReady()).isFalse();
+        assertThat(backChannel(node, issuer.logoutToken().sign())).isEqualTo(503);
     }
 }

@@ -2,16 +2,19 @@ package dev.postern.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.postern.AuthContext;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.store.Store;
 import dev.postern.store.StoreException;
+import dev.postern.store.Write;
 import dev.postern.testkit.TestToken;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
@@ -76,6 +79,12 @@ class RefreshTest extends LoginFixture {
         assertThat(elsewhere.status()).isEqualTo(401);
         assertThat(stored("postern.logins.tokens")).isEmpty();
         assertThat(stored("postern.logins.index")).isEmpty();
+        assertThat(events("login.revoked")).singleElement().satisfies(event -> {
+            assertThat(event.actor().orElseThrow().principal()).isEqualTo("login");
+            assertThat(event.details())
+                    .containsEntry("principal", "alice")
+                    .containsEntry("cause", "The issuer answered " + error);
+        });
     }
 
     @ParameterizedTest
@@ -89,7 +98,8 @@ class RefreshTest extends LoginFixture {
         "302,moved"
     })
     void anOutageEndsNothingAndAdmitsOnlyWhileTheTokensLast(int status, String error) {
-        Browser browser = browser().logIn();
+        AuthRegistry node = node();
+        Browser browser = browser(node).logIn();
         issuer.failWith(status, error);
 
         clock.advance(Duration.ofSeconds(280));
@@ -103,6 +113,7 @@ class RefreshTest extends LoginFixture {
         issuer.failure = null;
         clock.advance(Duration.ofSeconds(5));
         assertThat(browser.status()).isEqualTo(200);
+        assertThat(statistics(node)).containsEntry("refreshes", 3L).containsEntry("refresh_failures", 2L);
     }
 
     @Test
@@ -164,13 +175,11 @@ class RefreshTest extends LoginFixture {
     @Test
     void anOutageOfTheStoreDoesNotLoseTheRotatedToken() {
         AtomicInteger failures = new AtomicInteger();
-        Store flaky = (Store) java.lang.reflect.Proxy.newProxyInstance(
-                getClass().getClassLoader(), new Class<?>[] {Store.class}, (proxy, method, arguments) -> {
-                    if (method.getName().equals("commit") && failures.getAndDecrement() > 0) {
-                        throw new StoreException("it is failing over");
-                    }
-                    return method.invoke(store, arguments);
-                });
+        Store flaky = beforeCommits(writes -> {
+            if (failures.getAndDecrement() > 0) {
+                throw new StoreException("it is failing over");
+            }
+        });
         Browser browser =
                 browser(start(builder().store(flaky).provider(patient()))).logIn();
         issuer.beforeAnswer = () -> failures.set(2);
@@ -280,5 +289,91 @@ class RefreshTest extends LoginFixture {
         assertThat(List.of(browser.status(), browser.status())).containsOnly(200);
         clock.advance(Duration.ofSeconds(1));
         assertThat(browser.status()).isEqualTo(401);
+    }
+
+    @Test
+    void tokensThatExpiredOnTheirWayAdmitNobody() {
+        Browser browser = browser().logIn();
+        issuer.editResponse = response -> response.put("expires_in", 10);
+        issuer.beforeAnswer = () -> {
+            issuer.beforeAnswer = () -> {};
+            issuer.roles = List.of();
+            clock.advance(Duration.ofSeconds(10));
+        };
+        clock.advance(FakeIssuer.LIFETIME);
+
+        assertThat(browser.caller().roles()).isEmpty();
+    }
+
+    @Test
+    void aLateAnswerDoesNotReplaceTheTokensOfTheNodeThatTookOver() throws Exception {
+        issuer.rotates = false;
+        Browser slow = browser(patient()).logIn();
+        Browser taker = slow.copyAt(node());
+        clock.advance(FakeIssuer.LIFETIME);
+        holdNextAnswer();
+        Future<AuthContext> late = inBackground(slow::caller);
+        await(asked);
+        clock.advance(Duration.ofSeconds(95));
+        issuer.roles = List.of();
+        assertThat(taker.caller().roles()).isEmpty();
+
+        answer.countDown();
+
+        assertThat(late.get().roles()).isEmpty();
+        assertThat(slow.copyAt(node()).caller().roles()).isEmpty();
+    }
+
+    @Test
+    void newTokensAreStoredEvenIfAnotherWriteComesFirst() {
+        AtomicInteger conflicts = new AtomicInteger();
+        Store contended = beforeCommits(writes -> {
+            if (conflicts.getAndDecrement() > 0) {
+                stored("postern.logins.tokens")
+                        .forEach(tokens -> store.commit(
+                                List.of(Write.put("postern.logins.tokens", tokens.key(), tokens.value()))));
+            }
+        });
+        Browser browser =
+                browser(start(builder().store(contended).provider(login()))).logIn();
+        issuer.beforeAnswer = () -> conflicts.set(1);
+
+        for (int round = 0; round < 2; round++) {
+            clock.advance(FakeIssuer.LIFETIME);
+            assertThat(browser.status()).isEqualTo(200);
+        }
+    }
+
+    @Test
+    void withoutTheStoreNoRefreshBeginsAndExpiredTokensAdmitNobody() {
+        AtomicBoolean down = new AtomicBoolean();
+        Store flaky = beforeCommits(writes -> {
+            if (down.get()) {
+                throw new StoreException("it is failing over");
+            }
+        });
+        Browser browser =
+                browser(start(builder().store(flaky).provider(login()))).logIn();
+        down.set(true);
+
+        clock.advance(Duration.ofSeconds(280));
+        assertThat(browser.status()).isEqualTo(200);
+        clock.advance(Duration.ofSeconds(20));
+        assertThat(browser.status()).isEqualTo(503);
+        assertThat(issuer.calls("refresh_token")).isZero();
+    }
+
+    @Test
+    void aRefreshThatBringsNoLifetimeHoldsForFiveMinutes() {
+        Browser browser = browser().logIn();
+        issuer.editResponse = response -> response.keySet().removeAll(List.of("id_token", "expires_in"));
+        clock.advance(FakeIssuer.LIFETIME);
+        assertThat(browser.status()).isEqualTo(200);
+        issuer.failWith(503, "down");
+
+        clock.advance(Duration.ofSeconds(299));
+        assertThat(browser.status()).isEqualTo(200);
+        clock.advance(Duration.ofSeconds(1));
+        assertThat(browser.status()).isEqualTo(503);
     }
 }

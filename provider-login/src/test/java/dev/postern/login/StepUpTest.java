@@ -92,4 +92,12 @@ class StepUpTest extends LoginFixture {
                 .isEqualTo(403);
         assertThat(browser.status()).isEqualTo(200);
     }
+
+    @Test
+    void aLoginThatIsDatedInTheFutureIsRecentNoLongerThanOthers() {
+        issuer.signer = token ->
+                token.claim("auth_time", clock.instant().plusSeconds(3600)).sign();
+
+        assertThat(browser().logIn().caller().authTime()).contains(clock.instant());
+    }
 }

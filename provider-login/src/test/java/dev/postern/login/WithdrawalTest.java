@@ -1,6 +1,7 @@
 package dev.postern.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.postern.AuthContext;
 import dev.postern.AuthError;
@@ -13,6 +14,10 @@ import dev.postern.audit.AuditEvent;
 import dev.postern.registry.AuthRegistry;
 import dev.postern.registry.ProviderConfig;
 import dev.postern.session.Sessions;
+import dev.postern.store.Store;
+import dev.postern.store.StoreException;
+import dev.postern.store.StoredValue;
+import dev.postern.store.Write;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,6 +27,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -120,7 +126,7 @@ class WithdrawalTest extends LoginFixture {
         AuthRegistry other = start(builder()
                 .set("http", Map.of("public_url", "https://other.example"))
                 .provider(login().with("client_id", "other")));
-        browser.copyAt(other).logOut();
+        assertThat(Browser.location(browser.copyAt(other).logOut())).doesNotContain("id_token_hint");
 
         assertThat(browser.copyAt(other).status()).isEqualTo(401);
         assertThat(other.provider(Logins.class).revokeAll(OPERATOR, "alice")).isZero();
@@ -241,5 +247,89 @@ class WithdrawalTest extends LoginFixture {
 
         assertThat(browser.status()).isEqualTo(200);
         assertThat(works.getAsBoolean()).isTrue();
+    }
+
+    @Test
+    void anExchangedSessionDoesNotKeepTheLoginFromBeingIdle() {
+        AuthRegistry node = withSessions(login().with("idle", "6m"));
+        BooleanSupplier works = exchange(node, browser(node).logIn());
+        clock.advance(FakeIssuer.LIFETIME);
+        assertThat(works.getAsBoolean()).isTrue();
+
+        clock.advance(Duration.ofMinutes(1));
+        assertThat(works.getAsBoolean()).isFalse();
+    }
+
+    @Test
+    void aLongConnectionEndsAtTheInstantAtWhichTheLoginIsIdle() {
+        AuthRegistry node = node(login().with("idle", "1m"));
+        AuthContext connected = browser(node).logIn().caller();
+        clock.advance(Duration.ofMinutes(1));
+
+        assertThat(node.lapseOf(connected)).isPresent();
+    }
+
+    @Test
+    void revokingEveryoneGoesBeyondTheStoresFirstPage() {
+        AuthRegistry node = node();
+        Browser browser = browser(node).logIn();
+        StoredValue session = stored("postern.logins").get(0).value();
+        for (int i = 0; i < Store.MAX_PAGE; i++) {
+            store.commit(List.of(Write.put("postern.logins", "%064x".formatted(i), session)));
+        }
+        // These stay, so a page that does not begin after the last one finds them again.
+        Logins others = start(builder()
+                        .set("http", Map.of("public_url", "https://other.example"))
+                        .provider(login().with("client_id", "other")))
+                .provider(Logins.class);
+        assertThat(others.revokeEveryone(OPERATOR)).isZero();
+
+        assertThat(node.provider(Logins.class).revokeEveryone(OPERATOR)).isEqualTo(Store.MAX_PAGE + 1);
+        assertThat(browser.status()).isEqualTo(401);
+    }
+
+    @Test
+    void aRevocationThatFindsNothingFailsUnlessTheStoreConfirmsIt() {
+        AtomicBoolean down = new AtomicBoolean();
+        Logins logins = start(builder()
+                        .store(beforeCommits(writes -> {
+                            if (down.get()) {
+                                throw new StoreException("it is failing over");
+                            }
+                        }))
+                        .provider(login()))
+                .provider(Logins.class);
+        down.set(true);
+
+        assertThatThrownBy(() -> logins.revoke(OPERATOR, "0".repeat(64))).isInstanceOf(StoreException.class);
+        assertThatThrownBy(() -> logins.revokeAll(OPERATOR, "alice")).isInstanceOf(StoreException.class);
+        assertThatThrownBy(() -> logins.revokeEveryone(OPERATOR)).isInstanceOf(StoreException.class);
+        assertThat(logins.revoke(OPERATOR, "not an id")).isFalse();
+    }
+
+    @Test
+    void aRemovedTenantsSessionsDoNotReturnWithItAndTheOthersStay() {
+        String template = issuer.url() + "/{tenantid}";
+        issuer.metadata.put("issuer", template);
+        ProviderConfig both = login().with("issuer", template)
+                .with("discovery_url", issuer.url() + "/.well-known/openid-configuration")
+                .with("tenants", List.of("a", "b"));
+        AuthRegistry first = node(both);
+        List<Browser> browsers = new ArrayList<>();
+        for (String tenant : List.of("a", "b")) {
+            issuer.signer = token -> token.claim("iss", issuer.url() + "/" + tenant)
+                    .claim("tid", tenant)
+                    .sign();
+            Browser browser = browser(first);
+            browser.open(browser.begin("/auth/login") + "%2F" + tenant);
+            assertThat(browser.status()).isEqualTo(200);
+            browsers.add(browser);
+        }
+
+        node(both.with("tenants", List.of("a")));
+
+        AuthRegistry restored = node(both);
+        assertThat(browsers.stream().map(browser -> browser.copyAt(restored).status()))
+                .containsExactly(200, 401);
     }
 }
