@@ -100,4 +100,13 @@ class CallbackLimitTest extends LoginFixture {
         letAllFinish();
         assertThat(logIn("192.0.2.4")).isEqualTo(303);
     }
+
+    @Test
+    void loginsThatHaveEndedTakeNoSlots() {
+        occupy("192.0.2.1");
+
+        for (int i = 0; i < 33; i++) {
+            assertThat(logIn("192.0.2.1")).isEqualTo(303);
+        }
+    }
 }

@@ -59,6 +59,9 @@ class RefreshTest extends LoginFixture {
         Future<Integer> refreshing = inBackground(browser::status);
         await(asked);
         assertThat(elsewhere.status()).isEqualTo(200);
+        // The lease follows remote.timeout, so it outlasts the default one.
+        clock.advance(Duration.ofSeconds(25));
+        assertThat(elsewhere.status()).isEqualTo(200);
         answer.countDown();
 
         assertThat(refreshing.get()).isEqualTo(200);
@@ -153,6 +156,7 @@ class RefreshTest extends LoginFixture {
         stored.countDown();
 
         assertThat(second.get()).isEqualTo(200);
+        assertThat(events("login.revoked")).isEmpty();
         assertThat(issuer.calls("refresh_token")).isEqualTo(2);
     }
 
@@ -190,9 +194,11 @@ class RefreshTest extends LoginFixture {
         }
     }
 
-    @Test
-    void anOutageOfTheKeysAdmitsNobodyAndDoesNotLoseTheRotatedToken() {
+    @ParameterizedTest
+    @CsvSource({"true", "false"})
+    void anOutageOfTheKeysAdmitsNobodyAndDoesNotLoseTheRefreshToken(boolean rotates) {
         Browser browser = browser().logIn();
+        issuer.rotates = rotates;
         issuer.keysAreDown = true;
         issuer.keys.rotate();
         clock.advance(FakeIssuer.LIFETIME);
@@ -375,5 +381,21 @@ class RefreshTest extends LoginFixture {
         assertThat(browser.status()).isEqualTo(200);
         clock.advance(Duration.ofSeconds(1));
         assertThat(browser.status()).isEqualTo(503);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true", "false"})
+    void aNodeForgetsASessionThatARefreshOrStaleClaimsHaveEnded(boolean refused) {
+        AuthRegistry node = node(login().with("max_stale_claims", "1m"));
+        Browser browser = browser(node).logIn();
+        assertThat(browser.status()).isEqualTo(200);
+        issuer.editResponse = response -> response.remove("id_token");
+        if (refused) {
+            issuer.failWith(400, "invalid_grant");
+        }
+        clock.advance(Duration.ofHours(2));
+
+        assertThat(browser.status()).isEqualTo(401);
+        assertThat(statistics(node)).containsEntry("cache_size", 0L);
     }
 }
