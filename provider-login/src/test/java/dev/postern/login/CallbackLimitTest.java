@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
+import java.util.function.IntSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -74,6 +75,19 @@ class CallbackLimitTest extends LoginFixture {
 
         letAllFinish();
         assertThat(logIn("192.0.2.1")).isEqualTo(303);
+    }
+
+    @Test
+    void aLoginThatFoundNoSlotIsFinishedByReloading() throws Exception {
+        occupy(16, "192.0.2.1");
+        Browser browser = browser(node);
+        String callback = browser.begin("/auth/login");
+        IntSupplier load = () ->
+                Browser.status(browser.send(browser.request("GET", callback).peer("192.0.2.1"), Access.to("read")));
+
+        assertThat(load.getAsInt()).isEqualTo(503);
+        letAllFinish();
+        assertThat(load.getAsInt()).isEqualTo(303);
     }
 
     @Test

@@ -79,7 +79,9 @@ final class LoginFlow {
                             NOT_BEGUN_HERE,
                             "The browser has no recent login with this state. It must keep cookies, and begin at "
                                     + site.origin()));
-            reply = cookies.remove(pending, call, finish(request, call, response, pending));
+            reply = finish(request, call, response, pending);
+            // After an outage or a crowd, reloading the page can still finish the login.
+            reply = reply.status() == 503 ? reply : cookies.remove(pending, call, reply);
         } catch (RefusedException e) {
             reply = failure(request, e.error());
         }
