@@ -725,7 +725,7 @@
                 <class>dev.postern.jdbc.*</class>
                 <class>dev.postern.registry.AuditTest</class>
                 <class>dev.postern.registry.ConfigurationTest</class>
-                <class>dev.postern.registry.Http*</class>
+                <class>dev.postern.registry.HttpServerFilterTest</class>
                 <class>dev.postern.registry.JsonLinesTest</class>
                 <class>dev.postern.registry.MeteringTest</class>
                 <class>dev.postern.registry.ReloadTest</class>

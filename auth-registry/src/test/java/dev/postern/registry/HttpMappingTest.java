@@ -238,6 +238,26 @@ class HttpMappingTest {
     }
 
     @Test
+    void aForwardedChainKeepsItsOrderAndEachCertificateMustBeWhole() {
+        Map<String, Object> nginx = with("client_cert", Map.of("format", "nginx", "header", "c"));
+        Map<String, Object> standard = with("client_cert", Map.of("format", "rfc9440", "header", "c"));
+        Credential chain = new Credential.Mtls(List.of(DER, Bytes.of("abc")), Optional.empty());
+
+        assertThat(seen(nginx, get("/", "c: " + PEM + PEM.replace("+/8=", "YWJj")))
+                        .credentials())
+                .containsExactly(chain);
+        assertThat(seen(standard, get("/", "c: :+/8=:", "c-chain: ", "c-chain: :YWJj:"))
+                        .credentials())
+                .containsExactly(chain);
+        assertThat(List.of(
+                        status(nginx, get("/", "c: " + PEM + PEM.replace("END", "MORE"))),
+                        status(standard, get("/", "c: :+/8=")),
+                        status(standard, get("/", "c: +/8=:")),
+                        status(standard, get("/", "c: :"))))
+                .containsOnly(400);
+    }
+
+    @Test
     void aCallerCannotSlipACertificateInBesideTheProxys() {
         assertThat(status(
                         with("client_cert", Map.of("format", "alb")),

@@ -175,6 +175,20 @@ class SignatureSpendingTest {
     }
 
     @Test
+    void aOneTimeCodeIsSpentEvenIfThePolicyRefuses() {
+        AuthProvider codes = Fixtures.answering(
+                request -> Authentication.verified(AuthContext.of("bob").build(), once("123456")));
+        try (AuthRegistry auth = Fixtures.registry()
+                .clock(clock)
+                .provider("codes", codes)
+                .rule(Rule.allow("alice").forPrincipals("alice"))
+                .build()) {
+            assertThat(gist(auth.check(Fixtures.REQUEST))).isEqualTo("no_rule_allows");
+            assertThat(gist(auth.check(Fixtures.REQUEST))).isEqualTo("replayed");
+        }
+    }
+
+    @Test
     void itIsSpentIfTheApplicationAuthorizesLater() {
         try (AuthRegistry auth = builder(true).build()) {
             assertThat(gist(auth.authenticate(signed("partner", "write").build())))

@@ -158,6 +158,42 @@ class ThrottleTest {
     }
 
     @Test
+    void aCertificateAloneDoesNotGetThroughWhereItIsAskedFor() {
+        try (AuthRegistry auth = builder(Map.of("failures", "1/m"), CredentialKind.MTLS, CredentialKind.JWT)
+                .composition(Composition.all().requirePresented())
+                .build()) {
+            AuthRequest request = with(null, null).credential(CERTIFICATE).build();
+            assertThat(gist(auth.check(request))).isEqualTo("alice");
+            auth.check(with(null, "bad_signature").build());
+
+            assertThat(gist(auth.check(request))).isEqualTo("too_many_failures");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({",alice", "revoked,too_many_failures"})
+    void anEndedTokenThatAnotherProviderCannotVerifyIsAGuessOnlyBesideASecondCredential(String key, String next) {
+        AuthProvider otherKeys = new AuthProvider() {
+            @Override
+            public Set<CredentialKind> accepts() {
+                return Set.of(CredentialKind.JWT);
+            }
+
+            @Override
+            public Authentication authenticate(AuthRequest request) {
+                return Authentication.failed(Reason.BAD_SIGNATURE, "No");
+            }
+        };
+        try (AuthRegistry auth = builder(Map.of("failures", "1/m"), CredentialKind.OPAQUE, CredentialKind.JWT)
+                .provider("other", otherKeys)
+                .build()) {
+            assertThat(gist(auth.check(with(key, "expired").build()))).isEqualTo("expired");
+
+            assertThat(gist(auth.check(with("good", null).build()))).isEqualTo(next);
+        }
+    }
+
+    @Test
     void aMarkWhoseUpperCaseIsALetterGivesANameNoSecondAllowance() {
         try (AuthRegistry auth =
                 builder(Map.of("per_principal", "1/m"), CredentialKind.OPAQUE).build()) {
