@@ -2,17 +2,20 @@ package dev.postern.registry;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 
 /** An HTTP proxy that sends every request to one port on loopback, so that no name is ever looked up. */
 final class LoopbackProxy implements AutoCloseable {
@@ -27,12 +30,17 @@ final class LoopbackProxy implements AutoCloseable {
 
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final ExecutorService threads = Executors.newCachedThreadPool();
+    private final Future<?> accepting;
 
     LoopbackProxy() throws IOException {
-        run(() -> {
-            while (true) {
-                Socket client = listener.accept();
-                run(() -> serve(client));
+        accepting = threads.submit(() -> {
+            try {
+                while (true) {
+                    Socket client = listener.accept();
+                    run(() -> serve(client));
+                }
+            } catch (IOException closed) {
+                // The test has ended.
             }
         });
     }
@@ -111,6 +119,8 @@ final class LoopbackProxy implements AutoCloseable {
     @Override
     public void close() throws IOException {
         listener.close();
+        // The port takes connections until the thread has left accept().
+        assertThat(accepting).succeedsWithin(Duration.ofSeconds(30));
         threads.shutdownNow();
     }
 }
