@@ -7,13 +7,20 @@ import io.quarkus.test.junit.QuarkusTest;
 import io.quarkus.test.junit.QuarkusTestProfile;
 import io.quarkus.test.junit.TestProfile;
 import java.net.URI;
+import java.util.Map;
 import java.util.Set;
 
 @QuarkusTest
 @TestProfile(QuarkusContractTest.OwnApplication.class)
 class QuarkusContractTest extends HostContract {
     /** The contract closes the registries, so other tests cannot share its application. */
-    public static class OwnApplication implements QuarkusTestProfile {}
+    public static class OwnApplication implements QuarkusTestProfile {
+        /** Or Quarkus's CORS filter would refuse the contract's foreign origin before Postern could. */
+        @Override
+        public Map<String, String> getConfigOverrides() {
+            return Map.of("quarkus.http.cors.origins", "https://app.example.com,https://other.example");
+        }
+    }
 
     @TestHTTPResource
     URI base;
