@@ -227,6 +227,19 @@ class SignatureSpendingTest {
     }
 
     @Test
+    void aDpopProofIsSpentIfASessionAdmitsTheRequest() {
+        try (AuthRegistry auth =
+                builder(true).provider("tokens", new BoundTokens()).build()) {
+            AuthRequest.Builder bound = signed("", "read").dpop("a.b.c", "proof");
+
+            assertThat(gist(auth.check(
+                            bound.build().toBuilder().bearer("partner").build())))
+                    .isEqualTo("partner");
+            assertThat(gist(auth.check(bound.build()))).isEqualTo("replayed");
+        }
+    }
+
+    @Test
     void whereASignatureIsOptionalASessionWithoutOnePassesTheThrottle() {
         try (AuthRegistry auth = builder(true)
                 .composition(Composition.all().requirePresented().principalFrom("sessions"))
