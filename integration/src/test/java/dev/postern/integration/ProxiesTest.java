@@ -110,7 +110,9 @@ class ProxiesTest {
         Files.writeString(
                 folder.resolve("haproxy.cfg"),
                 "global\n nbthread 1\n maxconn 64\ndefaults\n timeout connect 30s\n timeout client 30s\n timeout server 30s\n"
-                        + sample("haproxy").replace(":443", "127.0.0.1:" + port).replace("%[ssl_c_der,base64]", value));
+                        + sample("haproxy")
+                                .replaceAll(":443\\b", "127.0.0.1:" + port)
+                                .replace("%[ssl_c_der,base64]", value));
 
         check(format, new ProcessBuilder(haproxy, "-db", "-f", "haproxy.cfg"));
     }
