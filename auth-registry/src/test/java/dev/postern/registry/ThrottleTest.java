@@ -72,6 +72,13 @@ class ThrottleTest {
         }
     }
 
+    private record Unverifying(Set<CredentialKind> accepts) implements AuthProvider {
+        @Override
+        public Authentication authenticate(AuthRequest request) {
+            return Authentication.failed(Reason.BAD_SIGNATURE, "No");
+        }
+    }
+
     private AuthRegistry.Builder builder(Map<String, Object> throttle, CredentialKind... kinds) {
         AuthRegistry.Builder builder =
                 Fixtures.registry().clock(new Fixtures.TestClock()).set("throttle", throttle);
@@ -125,17 +132,7 @@ class ThrottleTest {
 
     @Test
     void anEndedTokenDoesNotHideAGuessInAProvidersOwnHeader() {
-        AuthProvider ownHeader = new AuthProvider() {
-            @Override
-            public Set<CredentialKind> accepts() {
-                return EnumSet.allOf(CredentialKind.class);
-            }
-
-            @Override
-            public Authentication authenticate(AuthRequest request) {
-                return Authentication.failed(Reason.BAD_SIGNATURE, "The header is wrong");
-            }
-        };
+        AuthProvider ownHeader = new Unverifying(EnumSet.allOf(CredentialKind.class));
         try (AuthRegistry auth = builder(Map.of("failures", "1/m"))
                 .provider("header", ownHeader)
                 .provider("tokens", new Taking(CredentialKind.JWT))
@@ -173,17 +170,7 @@ class ThrottleTest {
     @ParameterizedTest
     @CsvSource({",alice", "revoked,too_many_failures"})
     void anEndedTokenThatAnotherProviderCannotVerifyIsAGuessOnlyBesideASecondCredential(String key, String next) {
-        AuthProvider otherKeys = new AuthProvider() {
-            @Override
-            public Set<CredentialKind> accepts() {
-                return Set.of(CredentialKind.JWT);
-            }
-
-            @Override
-            public Authentication authenticate(AuthRequest request) {
-                return Authentication.failed(Reason.BAD_SIGNATURE, "No");
-            }
-        };
+        AuthProvider otherKeys = new Unverifying(Set.of(CredentialKind.JWT));
         try (AuthRegistry auth = builder(Map.of("failures", "1/m"), CredentialKind.OPAQUE, CredentialKind.JWT)
                 .provider("other", otherKeys)
                 .build()) {

@@ -3,9 +3,12 @@ package dev.postern.example.identity;
 import static dev.postern.example.identity.TestServer.PASSWORD;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.postern.audit.Actor;
 import dev.postern.example.identity.api.Messages;
 import dev.postern.example.identity.api.Operation;
 import dev.postern.example.identity.api.Operations;
+import dev.postern.jwt.TokenIssuer;
+import dev.postern.password.Accounts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -175,6 +178,21 @@ class FreshLoginTest {
                         "DeleteAccount {'account_id':'former'}",
                         "UpdateApiKey {'id':'$key','enabled':false}",
                         "RevokeApiKey {'id':'$key'}"));
+    }
+
+    @Test
+    void aStaleTokenThatWasIssuedWithoutALoginDoesNotResetItsOwnPassword() {
+        String token = server.auth()
+                .provider(TokenIssuer.class)
+                .issue(
+                        Actor.named("operator"),
+                        server.auth().provider(Accounts.class).contextOf("admin"))
+                .secret()
+                .reveal();
+        server.clock.advance(TOO_LONG);
+
+        send(token, "ResetPassword {'account_id':'admin','new_password':'a new long password'}")
+                .isError(401, REFUSED);
     }
 
     @Test
