@@ -7,6 +7,7 @@ import dev.postern.store.Write;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,7 @@ final class MemoryCollection {
     private final NavigableSet<StoredRecord> byExpiry =
             new TreeSet<>(Comparator.comparing(MemoryCollection::expiryOf).thenComparing(StoredRecord::key));
     private long bytes;
+    private Instant lastRemovedExpiry = Instant.MIN;
     // Until then no record has expired, and a read need not fetch its own expiry from memory.
     private volatile @Nullable Instant firstExpiry;
 
@@ -90,8 +92,18 @@ final class MemoryCollection {
 
     void removeExpired(Instant now) {
         while (!byExpiry.isEmpty() && !now.isBefore(expiryOf(byExpiry.first()))) {
-            remove(byExpiry.first().key());
+            StoredRecord expired = byExpiry.first();
+            lastRemovedExpiry = Collections.max(List.of(lastRemovedExpiry, expiryOf(expired)));
+            remove(expired.key());
         }
+    }
+
+    /** Whether a record with the write's expiry may have been removed as expired. */
+    boolean mayHaveForgotten(Write write) {
+        return write.value()
+                .flatMap(StoredValue::expiresAt)
+                .filter(expiry -> !expiry.isAfter(lastRemovedExpiry))
+                .isPresent();
     }
 
     private static Instant expiryOf(StoredRecord stored) {

@@ -2,6 +2,7 @@ package dev.postern.registry;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.postern.registry.internal.engine.replay.StoredValues;
 import dev.postern.spi.Blocking;
 import dev.postern.store.Changes;
 import dev.postern.store.Store;
@@ -120,6 +121,10 @@ public final class MemoryStore implements Store {
         for (Write write : writes) {
             MemoryCollection records = collectionOf(write.collection());
             records.removeExpired(now);
+            // A replay has the expiry of the first use, which a clock that ran ahead may have had removed.
+            if (write.collection().equals(StoredValues.SPENT) && records.mayHaveForgotten(write)) {
+                throw new StoreException("a clock is or was wrong, so this single-use value might be a replay");
+            }
             growth.merge(write.collection(), records.growthBy(write), Long::sum);
         }
         growth.forEach((collection, bytes) -> {

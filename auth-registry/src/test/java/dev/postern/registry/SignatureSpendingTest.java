@@ -12,8 +12,10 @@ import dev.postern.Reason;
 import dev.postern.spi.AuthProvider;
 import dev.postern.spi.Authentication;
 import dev.postern.spi.SingleUse;
+import dev.postern.store.Write;
 import java.net.InetAddress;
 import java.net.URI;
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -185,6 +187,19 @@ class SignatureSpendingTest {
                 .build()) {
             assertThat(gist(auth.check(Fixtures.REQUEST))).isEqualTo("no_rule_allows");
             assertThat(gist(auth.check(Fixtures.REQUEST))).isEqualTo("replayed");
+        }
+    }
+
+    @Test
+    void itStaysSpentAfterAClockThatRanAheadIsCorrected() {
+        MemoryStore store = new MemoryStore(clock);
+        try (AuthRegistry auth = builder(true).store(store).build()) {
+            assertThat(replay(auth)).isEqualTo("partner");
+            clock.advance(Duration.ofHours(1));
+            store.commit(List.of(Write.delete("postern.spent", "another")));
+            clock.advance(Duration.ofHours(-1));
+
+            assertThat(replay(auth)).isEqualTo("store_unavailable");
         }
     }
 

@@ -16,7 +16,8 @@ import java.util.Map;
 
 /** Used values in the store, for a registry without Redis. */
 public final class StoredValues implements UsedValues {
-    static final String SPENT = "postern.spent";
+    /** The store's collection of used values. */
+    public static final String SPENT = "postern.spent";
     // Covers the time between a provider's look at the clock and the store's, and clocks that differ between nodes.
     static final Duration MARGIN = Duration.ofMinutes(1);
 
